@@ -7,45 +7,46 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .core.errors import InputError
-    from .core.instance_files import save_instance
-    from .core.problem import Problem
-    from .core.solution import Solution
-    from .core.solution_files import read_solution, write_solution
+    from .core.base.errors import InputError
+    from .core.formats.instance_files import save_instance
+    from .core.formats.solution_files import read_solution, write_solution
+    from .core.model.problem import Problem
+    from .core.model.solution import Solution
+    from .evaluator.evaluation import Evaluation
+    from .evaluator.evaluator import Evaluator
     from .generator.generate import generate
     from .instances.exchange import from_wntr, to_wntr
     from .instances.loading import load
-    from .leaderboard.confirmed import solve
-    from .leaderboard.proving import Bound, BoundInterrupted, bound
-    from .solvers.evaluator.evaluation import Evaluation
-    from .solvers.evaluator.evaluator import Evaluator
-    from .solvers.run import Interrupted, Run
-    from .solvers.search import Search
+    from .library_bound import bound
+    from .solvers.bound import Bound, BoundInterrupted
+    from .solvers.protocol.run import Interrupted, Run
+    from .solvers.protocol.search import Search
+    from .solvers.solve import solve
     from .validate.report import Report
     from .validate.verdict import check
 
 _HOMES = {
-    "Bound": "leaderboard.proving",
-    "BoundInterrupted": "leaderboard.proving",
-    "Evaluation": "solvers.evaluator.evaluation",
-    "Evaluator": "solvers.evaluator.evaluator",
-    "InputError": "core.errors",
-    "Interrupted": "solvers.run",
-    "Problem": "core.problem",
+    "Bound": "solvers.bound",
+    "BoundInterrupted": "solvers.bound",
+    "Evaluation": "evaluator.evaluation",
+    "Evaluator": "evaluator.evaluator",
+    "InputError": "core.base.errors",
+    "Interrupted": "solvers.protocol.run",
+    "Problem": "core.model.problem",
     "Report": "validate.report",
-    "Run": "solvers.run",
-    "Search": "solvers.search",
-    "Solution": "core.solution",
-    "bound": "leaderboard.proving",
+    "Run": "solvers.protocol.run",
+    "Search": "solvers.protocol.search",
+    "Solution": "core.model.solution",
+    "bound": "library_bound",
     "check": "validate.verdict",
     "from_wntr": "instances.exchange",
     "generate": "generator.generate",
     "load": "instances.loading",
-    "read_solution": "core.solution_files",
-    "save_instance": "core.instance_files",
-    "solve": "leaderboard.confirmed",
+    "read_solution": "core.formats.solution_files",
+    "save_instance": "core.formats.instance_files",
+    "solve": "solvers.solve",
     "to_wntr": "instances.exchange",
-    "write_solution": "core.solution_files",
+    "write_solution": "core.formats.solution_files",
 }
 
 __all__ = [
@@ -57,7 +58,7 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
-        return import_module(".core.version", __name__).version()
+        return import_module(".core.base.version", __name__).version()
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     globals()[name] = value = getattr(import_module(f".{_HOMES[name]}", __name__), name)

@@ -4,15 +4,15 @@ import argparse
 import sys
 from pathlib import Path
 
-from wdnbench.core.errors import listing
-from wdnbench.core.files import write_file
-from wdnbench.leaderboard import presentation
-from wdnbench.leaderboard.comparison import comparisons
-from wdnbench.leaderboard.folder import BASELINE, ResultsFolder
-from wdnbench.leaderboard.options import DEFAULT_TARGET
-from wdnbench.leaderboard.standings import standings
-from wdnbench.leaderboard.tables import as_markdown
-from wdnbench.leaderboard.verification import verify
+from wdnbench.core.base.errors import listing
+from wdnbench.core.base.files import write_file
+from wdnbench.leaderboard.ranking import presentation
+from wdnbench.leaderboard.ranking.options import DEFAULT_TARGET
+from wdnbench.leaderboard.ranking.overall import comparisons
+from wdnbench.leaderboard.ranking.standings import standings
+from wdnbench.leaderboard.ranking.tables import as_markdown
+from wdnbench.leaderboard.results.checked import verify
+from wdnbench.leaderboard.results.folder import BASELINE, ResultsFolder
 
 PAGE = """\
 # The baseline leaderboard

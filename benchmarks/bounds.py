@@ -8,11 +8,11 @@ The default run takes under a minute. Proofs start from nothing; open problems s
 import typer
 from common import print_table
 
-from wdnbench.core.text import money
+from wdnbench import bound
+from wdnbench.core.base.text import money
 from wdnbench.instances.library import select
 from wdnbench.instances.loading import load
 from wdnbench.instances.records import record
-from wdnbench.leaderboard.proving import bound
 
 DEFAULT = ["two-loop", "nyt", "fourteen-pipe", "goyang", "hanoi", "small-500-tree-*", "forced-main"]
 

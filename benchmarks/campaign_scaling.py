@@ -8,7 +8,7 @@ import time
 
 from common import print_table
 
-from wdnbench.leaderboard.folder import ResultsFolder
+from wdnbench.leaderboard.results.folder import ResultsFolder
 
 CAMPAIGN = "--instances hanoi small-300-looped-1 small-300-tree-1 --solvers ils mmas pso --quiet"
 

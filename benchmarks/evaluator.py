@@ -17,15 +17,15 @@ import numpy as np
 from common import print_table
 
 import wdnbench as wb
-from wdnbench.core.arrays import Ints
-from wdnbench.core.design import design_from_options
-from wdnbench.core.epanet import library as toolkit
-from wdnbench.core.errors import InputError
-from wdnbench.core.inp.writer import inp_text
-from wdnbench.core.problem import Problem
-from wdnbench.core.sizing import size_network
-from wdnbench.core.units import DIAMETER_UNITS
-from wdnbench.solvers.evaluator.evaluator import Evaluator
+from wdnbench.core.base.arrays import Ints
+from wdnbench.core.base.errors import InputError
+from wdnbench.core.base.units import DIAMETER_UNITS
+from wdnbench.core.formats.inp.writer import inp_text
+from wdnbench.core.hydraulics.epanet import library as toolkit
+from wdnbench.core.model.design import design_from_options
+from wdnbench.core.model.problem import Problem
+from wdnbench.core.model.sized_network import size_network
+from wdnbench.evaluator.evaluator import Evaluator
 
 WARM_START = 0
 PIPES_IN_A_ROUND = 50_000  # designs × pipes for EPANET; the evaluator gets the same designs several times

@@ -11,9 +11,9 @@ import numpy as np
 from common import measure_process, print_table
 
 import wdnbench as wb
-from wdnbench.core.design import resolve
-from wdnbench.core.headloss import cross_section
-from wdnbench.core.simulation import simulate
+from wdnbench.core.hydraulics.simulation import simulate
+from wdnbench.core.model.design import resolve
+from wdnbench.core.model.headloss import cross_section
 from wdnbench.generator.indices import INDICES, measure
 
 # Imports come first, so that only generating and writing are timed.

@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from common import measure_process, print_table
 
 import wdnbench as wb
-from wdnbench.core.solution_files import write_solution
+from wdnbench.core.formats.solution_files import write_solution
 
 CLASSICS = {
     "two-loop": 419_000,

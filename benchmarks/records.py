@@ -15,12 +15,12 @@ from pathlib import Path
 import typer
 from common import print_table
 
-from wdnbench.core.design import options_of, resolve
-from wdnbench.core.errors import InputError
-from wdnbench.core.problem import Problem
-from wdnbench.core.solution import Solution
-from wdnbench.core.solution_files import read_solution
-from wdnbench.core.text import counted, money
+from wdnbench.core.base.errors import InputError
+from wdnbench.core.base.text import counted, money
+from wdnbench.core.formats.solution_files import read_solution
+from wdnbench.core.model.design import options_of, resolve
+from wdnbench.core.model.problem import Problem
+from wdnbench.core.model.solution import Solution
 from wdnbench.instances.library import entries, select
 from wdnbench.instances.loading import load
 from wdnbench.instances.records import record, store_bound, store_design
@@ -61,8 +61,8 @@ def add(files: list[Path], found_by: str = "", instance: str = "") -> None:
 @app.command()
 def harvest(folders: list[Path]) -> None:
     """Takes each library instance's cheapest feasible design out of campaign folders."""
-    from wdnbench.leaderboard.folder import ResultsFolder
-    from wdnbench.leaderboard.packing import unpack_design
+    from wdnbench.leaderboard.results.folder import ResultsFolder
+    from wdnbench.leaderboard.results.packing import unpack_design
 
     by_instance = defaultdict(list)
     for folder in folders:
@@ -86,7 +86,7 @@ def harvest(folders: list[Path]) -> None:
 @app.command()
 def prove(names: list[str], time_limit: float = 60.0) -> None:
     """Runs `wdnbench bound` on each instance that is still open, and stores what it improves."""
-    from wdnbench.leaderboard.proving import bound
+    from wdnbench import bound
 
     for name in select(names):
         if (stored := record(name)) and stored.optimal:

@@ -10,7 +10,7 @@ from unittest import mock
 from common import print_table
 
 import wdnbench as wb
-from wdnbench.solvers.solve import solve
+from wdnbench.solvers.running import run_solver as solve
 
 NETWORKS = (
     ({"nodes": 500, "loops": 49, "reservoirs": 2}, None),

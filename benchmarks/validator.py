@@ -8,7 +8,7 @@ from pathlib import Path
 from common import measure_process, print_table
 
 import wdnbench as wb
-from wdnbench.core.inp.reader import read_inp
+from wdnbench.core.formats.inp.reader import read_inp
 from wdnbench.instances.claims import published_claims
 from wdnbench.instances.library import DATA
 

@@ -12,7 +12,7 @@ def command(
     markdown: Annotated[bool, Option("--markdown", help="Print the table as Markdown.")] = False,
 ) -> None:
     """Simulate the designs that papers have printed, and hold their costs against proven bounds."""
-    from ..leaderboard.literature import audit_literature
+    from ..leaderboard.literature.claims_audit import audit_literature
     from ..validate.audit import audit_summary, audit_table
 
     claims = audit_literature()

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..core.errors import InputError
-from ..core.text import counted
-from ..leaderboard.options import DEFAULT_TARGET, Format
+from ..core.base.errors import InputError
+from ..core.base.text import counted
+from ..leaderboard.ranking.options import DEFAULT_TARGET, Format
 from .leaderboard import FormatOption, checked_results
 from .output import Progress, note, print_text, progress_bar
 from .several import Command as Command
@@ -89,7 +89,7 @@ def command(
     """
     from ..leaderboard.campaign.plan import Campaign, make_plan
     from ..leaderboard.campaign.runner import run_campaign
-    from ..leaderboard.folder import ResultsFolder
+    from ..leaderboard.results.folder import ResultsFolder
 
     if jobs and scheduler:
         raise InputError("give --jobs or --scheduler, not both")
@@ -120,7 +120,7 @@ def command(
     failures = f" Of these, {tally.failed:,} failed; --retry-failed repeats them." if tally.failed else ""
     note(f"{output} holds the {counted(tally.total, 'run')}.{failures}")
     if not quiet:
-        from ..leaderboard.report import report
+        from ..leaderboard.ranking.report import report
 
         contests = checked_results([ResultsFolder(output)], tally.instances.__contains__)
         print_text(report(contests, form, None, DEFAULT_TARGET).removesuffix("\n"))

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..core.text import money
+from ..core.base.text import money
 from .output import FAILED, note, print_json, print_text, progress_bar
 from .solve import INTERRUPTED, check_outputs
 
 if TYPE_CHECKING:
-    from ..leaderboard.proving import Bound
+    from ..solvers.bound import Bound
 
 
 def command(
@@ -26,13 +26,14 @@ def command(
     ] = False,
 ) -> None:
     """Prove a lower bound on the cost, or the optimum. More time gives a better bound; Ctrl-C stops early."""
-    from ..core.solution_files import write_solution
+    from ..core.formats.solution_files import write_solution
     from ..instances.loading import load
     from ..instances.records import record_for
-    from ..leaderboard.proving import BoundInterrupted, bound
+    from ..library_bound import bound
+    from ..solvers.bound import BoundInterrupted
 
     if output:
-        check_outputs([output], Path(network))
+        check_outputs([output], network)
     problem, interrupted = load(network), False
     with progress_bar(f"bound on {problem.name}") as bar:
 

@@ -9,8 +9,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from ..core.errors import InputError, listing
-from ..core.text import counted, money
+from ..core.base.errors import InputError, listing
+from ..core.base.text import counted, money
 from .output import Progress, note, print_text, progress_bar
 
 QUIET_SECONDS = 5.0
@@ -65,8 +65,8 @@ def command(
     """Generate a network and its rules, with a design that is shown to be feasible."""
     arguments = dict(locals())
     from ..generator.catalog import catalog_from_file
-    from ..generator.making import make
     from ..generator.outputs import Outputs
+    from ..generator.pipeline import make
     from ..generator.recipe import Recipe, recipe_from, varied
     from ..instances.families import stored_recipe
 

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from ..core.errors import InputError
-from ..core.text import money
+from ..core.base.errors import InputError
+from ..core.base.text import money
 from .instances_export import build, export
 from .output import BAD_INPUT, note, print_json, print_text
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..core.text import counted
+from ..core.base.text import counted
 from .output import print_text, progress_bar
 
 Folder = Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="Made if it does not exist.")]

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..core.errors import InputError
-from ..core.files import check_outputs, make_folder, write_file
-from ..leaderboard.options import DEFAULT_TARGET, Format, Section
+from ..core.base.errors import InputError
+from ..core.base.files import check_outputs, make_folder, write_file
+from ..leaderboard.ranking.options import DEFAULT_TARGET, Format, Section
 from .output import note, print_text, progress_bar
 from .several import Command as Command
 
 if TYPE_CHECKING:
-    from ..leaderboard.folder import ResultsFolder
-    from ..leaderboard.verification import Contest
+    from ..leaderboard.results.checked import Contest
+    from ..leaderboard.results.folder import ResultsFolder
 
 _MOST_NOTES = 30
 
@@ -45,7 +45,7 @@ TargetOption = Annotated[
 
 
 def checked_results(folders: "list[ResultsFolder]", wanted: Callable[[str], bool]) -> "list[Contest]":
-    from ..leaderboard.verification import verify
+    from ..leaderboard.results.checked import verify
 
     with progress_bar("Validating") as advance:
         contests, notes = verify(folders, wanted, advance)
@@ -76,9 +76,9 @@ def command(
     ] = None,
 ) -> None:
     """Validate every design in a folder of results, and rank the solvers."""
-    from ..leaderboard.exports import iohprofiler_zip, write_best_designs
-    from ..leaderboard.report import report
-    from ..leaderboard.selection import choose_results
+    from ..leaderboard.ranking.exports import iohprofiler_zip, write_best_designs
+    from ..leaderboard.ranking.report import report
+    from ..leaderboard.results.selection import choose_results
 
     check_outputs([output, iohprofiler])
     chosen = choose_results(folder, instances or (), with_baseline)

@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from ..core.errors import InputError
+from ..core.base.errors import InputError
 from .output import BAD_INPUT, note
 
 # Each module has a function `command`, or a `typer.Typer` of that name if it has subcommands.
@@ -46,7 +46,7 @@ def gen_network() -> NoReturn:
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from ..core.version import version
+        from ..core.base.version import version
 
         print(f"wdnbench {version()}")
         raise typer.Exit

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ..core.text import printable
+from ..core.base.text import printable
 
 FAILED, BAD_INPUT, UNDECIDED = 1, 2, 3
 

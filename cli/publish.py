@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ..core.text import counted
-from ..leaderboard.options import DEFAULT_TARGET
+from ..core.base.text import counted
+from ..leaderboard.ranking.options import DEFAULT_TARGET
 from .leaderboard import BaselineOption, FolderArgument, InstancesOption, TargetOption, checked_results
 from .output import note, print_text, progress_bar
 from .several import Command as Command
@@ -29,7 +29,7 @@ def command(
     target: TargetOption = DEFAULT_TARGET,
 ) -> None:
     """Write a static site of instances and leaderboards, for a folder or for GitHub Pages."""
-    from ..leaderboard.selection import choose_results
+    from ..leaderboard.results.selection import choose_results
     from ..leaderboard.site.build import PAGES, build_site
     from ..leaderboard.site.listing import list_instances
     from ..leaderboard.site.output import SiteFolder

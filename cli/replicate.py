@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..core.files import check_outputs, write_file
+from ..core.base.files import check_outputs, write_file
 from .output import print_text, progress_bar
 
 
@@ -17,7 +17,7 @@ def command(
     ] = None,
 ) -> None:
     """Rerun the papers' experiments, and make a Markdown page of their results beside ours."""
-    from ..leaderboard.replication_page import replication_page
+    from ..leaderboard.literature.replication_page import replication_page
 
     check_outputs([output])
     with progress_bar("Replicating") as progress:

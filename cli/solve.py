@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..core import files
-from ..core.errors import InputError
-from ..core.text import counted, money
+from ..core.base import files
+from ..core.base.errors import InputError
+from ..core.base.text import counted, money
 from .output import FAILED, note, print_text, progress_bar
 
 if TYPE_CHECKING:
-    from ..solvers.run import Run
+    from ..solvers.protocol.run import Run
 
 INTERRUPTED = 130
 
@@ -52,15 +52,15 @@ def command(
 
     With no limit the solver ends by its own rule. Ctrl-C writes the best design so far.
     """
-    from ..core.solution_files import write_solution
+    from ..core.formats.solution_files import write_solution
     from ..instances.loading import load
-    from ..leaderboard.confirmed import solve
-    from ..solvers.parameters import parse_settings
-    from ..solvers.run import Interrupted
-    from ..solvers.stopping import Limits
+    from ..solvers.protocol.parameters import parse_settings
+    from ..solvers.protocol.run import Interrupted
+    from ..solvers.protocol.stopping import Limits
+    from ..solvers.solve import solve
 
     limits, parameters = Limits(max_evals, time_limit, stagnation, target), parse_settings(settings or [])
-    check_outputs([output, trace], Path(network))
+    check_outputs([output, trace], network)
     problem = load(network)
 
     with warnings.catch_warnings(record=True) as doubts, progress_bar(f"{solver} on {problem.name}") as bar:
@@ -91,10 +91,11 @@ def command(
         raise typer.Exit(FAILED if run.solution is None else INTERRUPTED)
 
 
-def check_outputs(paths: Sequence[Path | None], network: Path) -> None:
+def check_outputs(paths: Sequence[Path | None], network: str) -> None:
     """The first path is for a solution."""
-    inputs = [network, network.with_suffix(".toml")] if network.is_file() else []
-    files.check_outputs(paths, inputs)
+    from ..instances.loading import files_of
+
+    files.check_outputs(paths, files_of(network))
     if (output := paths[0]) and output.suffix.lower() in (".inp", ".csv", ".toml"):
         raise InputError("a solution is JSON; `validate --write-inp` makes a network file from it", output)
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ..core.text import counted
+from ..core.base.text import counted
 from .output import print_json, print_text
 
 STATS_FORMAT = 1
@@ -17,7 +17,7 @@ def command(
     """Print six indices of a network's shape beside those of real networks."""
     from tabulate import tabulate
 
-    from ..core.topology import link_ends
+    from ..core.model.topology import link_ends
     from ..generator.indices import INDICES, count_loops, measure
     from ..instances.loading import load_network
 

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from ..core.errors import InputError
-from ..core.files import errors_in
+from ..core.base.errors import InputError
+from ..core.base.files import errors_in
 from .output import BAD_INPUT, FAILED, UNDECIDED, note, print_text
 
 
@@ -26,10 +26,10 @@ def command(
     authors: Annotated[str | None, typer.Option(metavar="TEXT", help="[default: the solution's]")] = None,
 ) -> None:
     """Validate designs made elsewhere, and add those that pass to a folder of results."""
-    from ..core.solution_files import read_solution
+    from ..core.formats.solution_files import read_solution
     from ..instances.loading import load
-    from ..leaderboard.folder import ResultsFolder
-    from ..leaderboard.submission import named_instance, submit
+    from ..leaderboard.results.folder import ResultsFolder
+    from ..leaderboard.results.submission import named_instance, submit
 
     folder, given = ResultsFolder(to), load(network) if network else None
     statuses = set()

@@ -46,8 +46,8 @@ def command(
 
     Exit status: 0 the claim holds, 1 it fails, 2 bad input, 3 undecided.
     """
-    from ..core.drawing import picture_format
-    from ..core.files import check_outputs, write_files
+    from ..core.base.files import check_outputs, write_files
+    from ..core.formats.drawing import picture_format
     from ..instances.loading import files_of, load
     from ..validate.text_report import report_text
     from ..validate.verdict import examine

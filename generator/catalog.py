@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints
-from ..core.assemble import assemble
-from ..core.catalog_files import read_catalog
-from ..core.errors import InputError
-from ..core.files import PathLike
-from ..core.headloss import REFERENCE, cross_section, friction_resistance
-from ..core.network import NO_PATTERN, Demands, Junctions, Network, Pipes, Sources
-from ..core.problem import Catalog
-from ..core.rules import CatalogRules, Rules, Size
-from ..core.units import Units
+from ..core.base.arrays import Floats, Ints
+from ..core.base.errors import InputError
+from ..core.base.files import PathLike
+from ..core.base.units import Units
+from ..core.formats.catalog_files import read_catalog
+from ..core.model.assemble import assemble
+from ..core.model.headloss import REFERENCE, cross_section, friction_resistance
+from ..core.model.network import NO_PATTERN, Demands, Junctions, Network, Pipes, Sources
+from ..core.model.problem import Catalog
+from ..core.model.rules import CatalogRules, Rules, Size
 
 NEW_ROUGHNESS = 130.0
 _DIAMETERS = (40, 50, 65, 80, 100, 125, 150, 200, 250, 300, 350, 400, 500, 600, 800, 1000, 1200)

@@ -6,7 +6,7 @@ import random
 
 import numpy as np
 
-from ..core.arrays import Floats
+from ..core.base.arrays import Floats
 
 
 class Chance:

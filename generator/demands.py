@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints
-from ..core.network import Pattern, Times
+from ..core.base.arrays import Floats, Ints
+from ..core.model.network import Pattern, Times
 from .chance import Chance
 from .layout import Layout
 from .recipe import Recipe

@@ -3,10 +3,10 @@
 import os
 from collections.abc import Sequence
 
-from ..core.files import PathLike
-from ..core.problem import Problem
+from ..core.base.files import PathLike
+from ..core.model.problem import Problem
 from .catalog import catalog_from_file
-from .making import Progress, make
+from .pipeline import Progress, make
 from .recipe import Density, Kind, recipe_from
 
 

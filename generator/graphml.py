@@ -5,7 +5,7 @@ import io
 import networkx as nx
 import numpy as np
 
-from ..core.network import Network
+from ..core.model.network import Network
 
 
 def graphml_bytes(network: Network) -> bytes:

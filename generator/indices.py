@@ -6,9 +6,9 @@ from typing import NamedTuple
 import networkx as nx
 import numpy as np
 
-from ..core.arrays import Ints
-from ..core.network import Network
-from ..core.topology import components, link_ends
+from ..core.base.arrays import Ints
+from ..core.model.network import Network
+from ..core.model.topology import components, link_ends
 
 
 class Range(NamedTuple):

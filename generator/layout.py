@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints
+from ..core.base.arrays import Floats, Ints
 from .chance import Chance
 from .pipes import close_loops, lay_trunks, plan_trunks, triangulated
 from .places import BLOCK, Place, Points, place_towns

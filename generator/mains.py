@@ -5,20 +5,20 @@ import math
 import numpy as np
 from msgspec import structs
 
-from ..core.arrays import Floats
-from ..core.assemble import assemble
-from ..core.errors import InputError
-from ..core.limits import judge
-from ..core.network import NO_PATTERN, Demands, Junctions, Network, Sources
-from ..core.rules import CatalogRules, HeadLossRules, LimitRules, PumpingRules, Rules, Size
-from ..core.simulation import simulate
-from ..core.text import counted
+from ..core.base.arrays import Floats
+from ..core.base.errors import InputError
+from ..core.base.text import counted
+from ..core.hydraulics.limits import judge
+from ..core.hydraulics.simulation import simulate
+from ..core.model.assemble import assemble
+from ..core.model.network import NO_PATTERN, Demands, Junctions, Network, Sources
+from ..core.model.rules import CatalogRules, HeadLossRules, LimitRules, PumpingRules, Rules, Size
+from .assembly import as_coordinates, numbered, plain_pipes
 from .catalog import NEW_ROUGHNESS, Ladder, in_si_units
 from .chance import Chance
-from .networks import as_coordinates, numbered, plain_pipes
+from .first_design import EXPONENT, significant
 from .recipe import ORIGIN, Recipe
 from .settling import Settled, design_of
-from .sizing import EXPONENT, significant
 from .terrain import LOWEST_GROUND, stretched
 
 # The sizes, limits and prices are those of the library's forced-main.

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..core.drawing import draw_network, picture_format
-from ..core.errors import InputError, listing
-from ..core.files import check_outputs, check_writable, write_files
-from ..core.instance_files import instance_texts, read_rules
-from ..core.problem import Problem
-from ..core.solution_files import solution_text
-from .making import Instance
+from ..core.base.errors import InputError, listing
+from ..core.base.files import check_outputs, check_writable, write_files
+from ..core.formats.drawing import draw_network, picture_format
+from ..core.formats.instance_files import instance_texts, read_rules
+from ..core.formats.solution_files import solution_text
+from ..core.model.problem import Problem
+from .pipeline import Instance
 from .recipe import Recipe
 
 SOLUTION_SUFFIX = ".solution.json"

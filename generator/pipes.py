@@ -9,7 +9,7 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 
-from ..core.arrays import Ints
+from ..core.base.arrays import Ints
 from .places import Place, Points, as_plane, neighbours
 from .streets import ARTERIAL, LOCAL, SPUR, StreetMap
 

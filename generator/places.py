@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import Delaunay
 
-from ..core.arrays import Floats, Ints
+from ..core.base.arrays import Floats, Ints
 from .chance import Chance
 from .recipe import Density
 

@@ -10,10 +10,10 @@ import msgspec
 import numpy as np
 from msgspec import Meta, Struct
 
-from ..core.assemble import MAX_HEADS
-from ..core.errors import InputError, suggestion
-from ..core.rules import CatalogRules
-from ..core.text import counted
+from ..core.base.errors import InputError, suggestion
+from ..core.base.text import counted
+from ..core.model.assemble import MAX_HEADS
+from ..core.model.rules import CatalogRules
 
 RECIPE_FORMAT = 1
 # Stored recipes name this version, so any change to what a recipe makes needs a new one beside it.

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints
-from ..core.problem import CLEANED, LEFT, Catalog
-from ..core.rules import Cleaning, PipeRules
+from ..core.base.arrays import Floats, Ints
+from ..core.model.problem import CLEANED, LEFT, Catalog
+from ..core.model.rules import Cleaning, PipeRules
+from .assembly import numbered
 from .catalog import Ladder, conveyance
 from .chance import Chance
-from .networks import numbered
-from .sizing import significant
+from .first_design import significant
 
 AGED_ROUGHNESS = (70, 110)
 CLEANED_ROUGHNESS = 120.0

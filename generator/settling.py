@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints
-from ..core.assemble import assemble
-from ..core.design import Design
-from ..core.headloss import cross_section
-from ..core.limits import judge
-from ..core.problem import LEFT, Problem
-from ..core.simulation import simulate
-from ..core.sizing import Sized, size_network
-from ..core.states import Simulation
+from ..core.base.arrays import Floats, Ints
+from ..core.hydraulics.limits import judge
+from ..core.hydraulics.simulation import simulate
+from ..core.hydraulics.states import Simulation
+from ..core.model.assemble import assemble
+from ..core.model.design import Design
+from ..core.model.headloss import cross_section
+from ..core.model.problem import LEFT, Problem
+from ..core.model.sized_network import Sized, size_network
+from .assembly import raised, with_steady_tanks
 from .catalog import Ladder, conveyance
-from .networks import raised, with_steady_tanks
+from .first_design import EXPONENT, Plan
 from .rehabilitation import AgedPipes
-from .sizing import EXPONENT, Plan
 
 SPARE_HEAD = 0.05  # so that EPANET, whose constants differ in the fifth digit, agrees
 FASTEST = 2.5  # m/s; where there is no limit, a few rounds are spent on pipes above this

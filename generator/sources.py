@@ -8,7 +8,7 @@ from itertools import count
 
 import numpy as np
 
-from ..core.arrays import Ints
+from ..core.base.arrays import Ints
 from .chance import Chance
 from .places import Place, Points
 from .streets import ARTERIAL, StreetMap

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
-from ..core.arrays import Floats
+from ..core.base.arrays import Floats
 from .chance import Chance
 from .layout import Layout
 from .recipe import Recipe

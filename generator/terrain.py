@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..core.arrays import Floats
+from ..core.base.arrays import Floats
 from .chance import Chance
 from .places import Points, as_plane
 

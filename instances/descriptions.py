@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..core.errors import InputError
-from ..core.rules import Rules
-from ..core.text import counted, money
+from ..core.base.errors import InputError
+from ..core.base.text import counted, money
+from ..core.model.rules import Rules
 from .fetching import network_path
 from .library import Entry
 from .loading import load_entry

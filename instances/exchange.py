@@ -5,18 +5,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import InputError
-from ..core.files import PathLike, read_text
-from ..core.inp.portable import portable
-from ..core.inp.reader import parse_inp
-from ..core.inp.writer import inp_text
-from ..core.instance_files import read_rules
-from ..core.interpretation import interpret
-from ..core.network import Network, Pattern
-from ..core.problem import Problem
-from ..core.rules import Rules
-from ..core.sizing import size_network
-from ..core.solution import Solution
+from ..core.base.errors import InputError
+from ..core.base.files import PathLike, read_text
+from ..core.formats.inp.portable import portable
+from ..core.formats.inp.reader import parse_inp
+from ..core.formats.inp.writer import inp_text
+from ..core.formats.instance_files import read_rules
+from ..core.model.interpretation import interpret
+from ..core.model.network import Network, Pattern
+from ..core.model.problem import Problem
+from ..core.model.rules import Rules
+from ..core.model.sized_network import size_network
+from ..core.model.solution import Solution
 from .loading import pose
 from .overrides import Overrides
 

@@ -6,15 +6,15 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import InputError
-from ..core.files import PathLike, check_writable, errors_in, make_folder, read_bytes, write_files
-from ..core.json_files import read_json
-from ..core.problem import Problem
-from ..core.solution_files import solution_text
-from ..core.toml_files import check_format
-from ..core.version import version
-from ..generator.making import Progress, make
+from ..core.base.errors import InputError
+from ..core.base.files import PathLike, check_writable, errors_in, make_folder, read_bytes, write_files
+from ..core.base.version import version
+from ..core.formats.json_files import read_json
+from ..core.formats.solution_files import solution_text
+from ..core.formats.toml_files import check_format
+from ..core.model.problem import Problem
 from ..generator.outputs import SOLUTION_SUFFIX, instance_contents, needs_solution_file, refuse_changes
+from ..generator.pipeline import Progress, make
 from ..generator.recipe import Recipe
 from .fetching import network_path
 from .library import Entry

@@ -7,10 +7,10 @@ from typing import Annotated, Any
 
 from msgspec import Meta, Struct, field
 
-from ..core.errors import InputError, listing
-from ..core.files import PathLike, errors_in, read_text
-from ..core.instance_files import read_rules
-from ..core.toml_files import MAX_TOML_BYTES, check_format, parse_toml, to_record
+from ..core.base.errors import InputError, listing
+from ..core.base.files import PathLike, errors_in, read_text
+from ..core.formats.instance_files import read_rules
+from ..core.formats.toml_files import MAX_TOML_BYTES, check_format, parse_toml, to_record
 from ..generator.catalog import catalog_from_file
 from ..generator.recipe import Recipe, recipe_from
 from .library import entries

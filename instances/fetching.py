@@ -5,9 +5,9 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..core.errors import InputError
-from ..core.files import make_folder, read_bytes
-from ..core.rules import NetworkFile
+from ..core.base.errors import InputError
+from ..core.base.files import make_folder, read_bytes
+from ..core.model.rules import NetworkFile
 from .library import Entry
 
 _TIMEOUT = 30  # seconds of silence from the server

@@ -7,9 +7,9 @@ from fnmatch import fnmatchcase
 from functools import cache, cached_property
 from pathlib import Path
 
-from ..core.errors import InputError, suggestion
-from ..core.instance_files import read_rules
-from ..core.rules import Rules
+from ..core.base.errors import InputError, suggestion
+from ..core.formats.instance_files import read_rules
+from ..core.model.rules import Rules
 
 DATA = Path(__file__).parent / "data"
 _FIRST_FAMILIES = ("classics", "mains", "public", "small")

@@ -7,19 +7,19 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core.assemble import assemble
-from ..core.comparison import Difference, compare
-from ..core.errors import InputError, listing
-from ..core.files import PathLike, decode, errors_in, read_bytes
-from ..core.fingerprint import fingerprint
-from ..core.inp.reader import parse_inp, read_inp
-from ..core.instance_files import read_rules
-from ..core.network import NO_PATTERN, Demands, Network
-from ..core.problem import Problem
-from ..core.rule_units import convert_rules
-from ..core.rules import Rules
-from ..core.text import counted
-from ..core.units import Units
+from ..core.base.errors import InputError, listing
+from ..core.base.files import PathLike, decode, errors_in, read_bytes
+from ..core.base.text import counted
+from ..core.base.units import Units
+from ..core.formats.inp.reader import parse_inp, read_inp
+from ..core.formats.instance_files import read_rules
+from ..core.model.assemble import assemble
+from ..core.model.differences import Difference, compare
+from ..core.model.fingerprint import fingerprint
+from ..core.model.network import NO_PATTERN, Demands, Network
+from ..core.model.problem import Problem
+from ..core.model.rule_units import convert_rules
+from ..core.model.rules import Rules
 from .fetching import find_network, network_path
 from .library import Entry, entries, matching, unknown_instance
 from .overrides import Overrides

@@ -5,13 +5,13 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from ..core.catalog_files import read_catalog
-from ..core.errors import InputError
-from ..core.files import PathLike
-from ..core.headloss import HeadLoss, convention
-from ..core.network import Network
-from ..core.rules import CatalogRules, HeadLossRules, Rules, Size
-from ..core.units import DIAMETER_UNITS, diameter_unit
+from ..core.base.errors import InputError
+from ..core.base.files import PathLike
+from ..core.base.units import DIAMETER_UNITS, diameter_unit
+from ..core.formats.catalog_files import read_catalog
+from ..core.model.headloss import HeadLoss, convention
+from ..core.model.network import Network
+from ..core.model.rules import CatalogRules, HeadLossRules, Rules, Size
 
 
 @dataclass(frozen=True, kw_only=True)

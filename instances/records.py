@@ -6,10 +6,10 @@ import msgspec
 from msgspec import Struct, field
 from msgspec.structs import replace
 
-from ..core.errors import InputError
-from ..core.files import PathLike, read_bytes, write_file
-from ..core.problem import Problem
-from ..core.solution import Choice, Solution
+from ..core.base.errors import InputError
+from ..core.base.files import PathLike, read_bytes, write_file
+from ..core.model.problem import Problem
+from ..core.model.solution import Choice, Solution, relative_gap
 
 RECORD_FORMAT = 1
 _ROUNDING = 1e-10  # a design must be cheaper by more than the order of a sum can explain
@@ -54,12 +54,6 @@ class Record(_Versioned, frozen=True, kw_only=True):
     def gap(self) -> float | None:
         """The share of the best-known cost that might still be saved."""
         return relative_gap(self.lower_bound, self.cost)
-
-
-def relative_gap(lower_bound: float | None, cost: float | None) -> float | None:
-    if lower_bound is None or cost is None:
-        return None
-    return 0.0 if lower_bound >= cost else (cost - lower_bound) / max(abs(cost), abs(lower_bound))
 
 
 def record(name: str, folder: Path = RECORDS) -> Record | None:

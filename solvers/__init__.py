@@ -1,1 +1,1 @@
-"""The fast evaluator, the solvers and the lower bounds."""
+"""The solvers, and `solve` and `bound` with the validator's word on each design."""

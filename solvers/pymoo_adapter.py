@@ -1,21 +1,21 @@
-"""A design problem for pymoo, which is an extra: pip install 'wdnbench[pymoo]'."""
+"""A design problem for pymoo, which is an extra: pip install ".[pymoo]" in a clone."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.arrays import Floats, Ints
-from ..core.errors import InputError
-from ..core.problem import Problem
-from ..core.solution import Solution
-from .evaluator.evaluator import Evaluator
+from ..core.base.arrays import Floats, Ints
+from ..core.base.errors import InputError
+from ..core.model.problem import Problem
+from ..core.model.solution import Solution
+from ..evaluator.evaluator import Evaluator
 
 try:
     from pymoo.core.problem import Problem as _Base
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
-        "the adapter needs pymoo: pip install 'wdnbench[pymoo]'", name="pymoo"
+        'the adapter needs pymoo: in your clone of wdnbench, run pip install ".[pymoo]"', name="pymoo"
     ) from error
 
 _LEAST_VIOLATION = 1e-9  # for a design so near a limit that it can't be proved to keep it

@@ -8,11 +8,12 @@ from importlib import import_module, invalidate_caches
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..core.errors import InputError, listing, suggestion
-from ..core.problem import Problem
+from ..core.base.errors import InputError, listing, suggestion
+from ..core.model.problem import Problem
+from .protocol.pump_heads import CHOOSE_PUMP_HEADS, no_pump_heads
 
 if TYPE_CHECKING:
-    from .search import Search
+    from .protocol.search import Search
 
 Solver = Callable[["Search"], object]
 
@@ -27,7 +28,6 @@ SOLVERS = {
     "acor": ".reference.acor:acor",
     "hybrid": ".hybrid.solver:hybrid",
 }
-_CHOOSE_PUMP_HEADS = ("acor", "hybrid")
 
 
 def find_solver(name: str) -> Solver:
@@ -96,13 +96,6 @@ def refusal(solver: str, problem: Problem) -> str | None:
         return f"{problem.name} has no catalogue of sizes, so there is nothing to choose"
     if not len(problem.option_counts) and not problem.stations:
         return f"every pipe of {problem.name} is fixed, so there is nothing to choose"
-    if problem.stations and solver in SOLVERS and solver not in _CHOOSE_PUMP_HEADS:
+    if problem.stations and solver in SOLVERS and solver not in CHOOSE_PUMP_HEADS:
         return no_pump_heads(solver, problem)
     return None
-
-
-def no_pump_heads(solver: str, problem: Problem) -> str:
-    return (
-        f"{solver} chooses only pipe sizes, and {problem.name} also needs pumping heads; "
-        f"use {' or '.join(_CHOOSE_PUMP_HEADS)}"
-    )

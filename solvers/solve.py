@@ -1,20 +1,19 @@
-"""Runs one solver on one problem. The result is the fast evaluator's; `wdnbench.solve` adds the validator."""
+"""Solving with the validator's word on the result: what `wdnbench.solve`, the command and campaigns use."""
 
-import signal
-import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from types import FrameType
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from ..core.errors import InputError
-from ..core.problem import Problem
-from .compilation import running_clock
-from .evaluator.evaluator import Evaluator
-from .registry import DEFAULT_SOLVER, SOLVERS, Solver, find_solver, refusal, solver_name, users_error
-from .run import Interrupted, Run
-from .search import Progress, Search, Stop
-from .stopping import Limits, whole_number
+from ..core.base.text import money
+from ..core.model.problem import Problem
+from ..validate.verdict import check
+from . import running
+from .protocol.run import Interrupted, Run, with_best
+from .protocol.search import Progress
+from .registry import DEFAULT_SOLVER, Solver
+
+_COST_AGREEMENT = 1e-9
 
 
 def solve(
@@ -29,60 +28,52 @@ def solve(
     parameters: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
 ) -> Run:
-    """Ctrl-C raises `Interrupted`, a KeyboardInterrupt that carries the run so far."""
-    if not isinstance(problem, Problem):
-        raise InputError(f"solve takes a problem from wdnbench.load, not a {type(problem).__name__}")
-    if not isinstance(solver, str) and not callable(solver):
-        raise InputError(f"a solver is a name or a function, not {solver!r}")
-    limits, seed = Limits(max_evals, time_limit, stagnation, target), whole_number("seed", seed, least=0)
-    name = solver_name(solver)
-    function = find_solver(solver) if isinstance(solver, str) else solver
-    if reason := refusal(name, problem):
-        raise InputError(reason)
+    """Runs a solver, and returns the cheapest of its designs that the validator finds feasible.
 
-    with running_clock() as clock:
-        search = Search(problem, Evaluator(problem), name, seed, limits, parameters or {}, clock, progress)
-        with _noting_ctrl_c(search):
-            _call(function, name, search)
-    run = search._run()
-    if run.stop_reason == "interrupted":
-        raise Interrupted(run)
-    search._refuse_unread_parameters()
+    `solver` is a name, "module:callable" or a function of a `Search`. The run ends at the first limit that
+    is reached, or by the solver's own rule; `stagnation` counts evaluations without an improvement.
+    `progress(evaluations, seconds, best_cost)` is called about ten times a second. Ctrl-C raises a
+    KeyboardInterrupt whose `run` is the confirmed run so far.
+    """
+    try:
+        run = running.run_solver(
+            problem,
+            solver,
+            seed=seed,
+            max_evals=max_evals,
+            time_limit=time_limit,
+            stagnation=stagnation,
+            target=target,
+            parameters=parameters,
+            progress=progress,
+        )
+    except Interrupted as interrupted:
+        raise Interrupted(_confirmed(problem, interrupted.run)) from None
+    return _confirmed(problem, run)
+
+
+def _confirmed(problem: Problem, run: Run) -> Run:
+    first_doubt = None
+    while run.solution is not None and (claimed := run.cost) is not None:
+        report = check(problem, run.solution, cross_check=False, explain=False)
+        if report.verdict != "feasible" or report.cost is None:
+            doubt = f"is {report.verdict}"
+        elif abs(report.cost - claimed) > _COST_AGREEMENT * report.cost:
+            doubt = f"costs {money(report.cost)}"
+        else:
+            run = _priced(problem, run, report.cost)
+            break
+        first_doubt = first_doubt or f"the design that {run.solver} found for {money(claimed)} {doubt}"
+        run = with_best(run, problem, run._latest[:-1])
+    if first_doubt:
+        outcome = "an earlier one is reported" if run.solution else "none is reported"
+        warnings.warn(f"by the validator, {first_doubt}; {outcome}", RuntimeWarning, stacklevel=3)
     return run
 
 
-def _call(solver: Solver, name: str, search: Search) -> None:
-    try:
-        returned = solver(search)
-    except Stop:
-        return
-    except KeyboardInterrupt:
-        search._stop_reason = "interrupted"
-        return
-    except (Exception, SystemExit) as error:
-        if search._stop_reason == "interrupted":
-            return
-        if name in SOLVERS or isinstance(error, InputError | MemoryError):
-            raise
-        raise users_error(f"solver {name}", error) from error
-    if returned is not None and not search.evaluations:
-        raise InputError(f"{name} evaluated nothing: a solver hands its designs to search.evaluate")
-
-
-@contextmanager
-def _noting_ctrl_c(search: Search) -> Iterator[None]:
-    """Compiled code may swallow a KeyboardInterrupt or raise another error for it, so the search is told."""
-
-    def interrupt(number: int, frame: FrameType | None) -> None:
-        search._stop_reason = "interrupted"
-        raise KeyboardInterrupt
-
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield
-        return
-    signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+def _priced(problem: Problem, run: Run, cost: float) -> Run:
+    """With the validator's sum as the cost, so that one design has one cost whichever solver found it."""
+    best = run._latest[-1]
+    best = best._replace(improvement=best.improvement._replace(cost=cost))
+    earlier = tuple(step for step in run.trace[:-1] if step.cost > cost)
+    return with_best(replace(run, trace=(*earlier, best.improvement)), problem, (best,))

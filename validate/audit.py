@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..core.problem import Problem
-from ..core.solution import Solution
-from ..core.text import counted, money
+from ..core.base.text import counted, money
+from ..core.model.problem import Problem
+from ..core.model.solution import Solution
 from . import reasons
 from .report import COST_TOLERANCE, Report
 from .verdict import blank_report, check

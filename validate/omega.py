@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from ..core.simulation import SteadySolver
-from ..core.states import Simulation
+from ..core.hydraulics.simulation import SteadySolver
+from ..core.hydraulics.states import Simulation
 
 _FACTORS = (1.02, 1.2, 2.0, 8.0, 80.0)  # how far from the instance's ω to look for a change of sign
 

@@ -6,15 +6,15 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from ..core.arrays import Floats
-from ..core.drawing import ALARM, INK, WATER, draw_network, new_figure, picture
-from ..core.headloss import REFERENCE
-from ..core.inp.portable import portable
-from ..core.inp.writer import inp_text
-from ..core.network import Network
-from ..core.problem import Problem
-from ..core.text import money
-from ..core.topology import link_ends
+from ..core.base.arrays import Floats
+from ..core.base.text import money
+from ..core.formats.drawing import ALARM, INK, WATER, draw_network, new_figure, picture
+from ..core.formats.inp.portable import portable
+from ..core.formats.inp.writer import inp_text
+from ..core.model.headloss import REFERENCE
+from ..core.model.network import Network
+from ..core.model.problem import Problem
+from ..core.model.topology import link_ends
 from .verdict import Examination
 
 

@@ -1,7 +1,7 @@
 """The reason for a verdict, in a reviewer's words."""
 
-from ..core.limits import Violation
-from ..core.problem import Problem
+from ..core.hydraulics.limits import Violation
+from ..core.model.problem import Problem
 from .report import TightNode
 
 

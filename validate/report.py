@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from ..core.comparison import Difference
-from ..core.headloss import HeadLoss
-from ..core.limits import Violation
+from ..core.hydraulics.limits import Violation
+from ..core.model.differences import Difference
+from ..core.model.headloss import HeadLoss
 
 REPORT_FORMAT = 1
 COST_TOLERANCE = 0.0005  # papers round their costs

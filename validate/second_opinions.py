@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.design import Design
-from ..core.epanet import library
-from ..core.epanet.cross_check import repeat_with_epanet
-from ..core.headloss import REFERENCE, HeadLoss
-from ..core.limits import judge
-from ..core.problem import Problem
-from ..core.simulation import SteadySolver, simulate
-from ..core.states import Simulation
+from ..core.hydraulics.epanet import library
+from ..core.hydraulics.epanet.cross_check import repeat_with_epanet
+from ..core.hydraulics.limits import judge
+from ..core.hydraulics.simulation import SteadySolver, simulate
+from ..core.hydraulics.states import Simulation
+from ..core.model.design import Design
+from ..core.model.headloss import REFERENCE, HeadLoss
+from ..core.model.problem import Problem
 from .report import CrossCheck, OwnConstants
 
 

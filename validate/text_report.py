@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..core.problem import Problem
-from ..core.text import counted, money
+from ..core.base.text import counted, money
+from ..core.model.problem import Problem
 from . import reasons
 from .report import COST_TOLERANCE, Report
 

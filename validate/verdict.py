@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from ..core.comparison import Difference, own_solution
-from ..core.design import UNLISTED, Design, design_cost, nearest_sizes
-from ..core.errors import InputError, listing
-from ..core.files import PathLike, errors_in
-from ..core.interpretation import Interpretation, interpret
-from ..core.limits import Judgement, Violation, judge
-from ..core.problem import Problem
-from ..core.simulation import SteadySolver, simulate
-from ..core.sizing import size_network
-from ..core.solution import Solution
-from ..core.solution_files import read_solution, solution_from_dict
-from ..core.states import Simulation
-from ..core.text import counted
-from ..core.units import DIAMETER_UNITS
+from ..core.base.errors import InputError, listing
+from ..core.base.files import PathLike, errors_in
+from ..core.base.text import counted
+from ..core.base.units import DIAMETER_UNITS
+from ..core.formats.solution_files import read_solution, solution_from_dict
+from ..core.hydraulics.limits import Judgement, Violation, judge
+from ..core.hydraulics.simulation import SteadySolver, simulate
+from ..core.hydraulics.states import Simulation
+from ..core.model.design import UNLISTED, Design, design_cost, nearest_sizes
+from ..core.model.differences import Difference, own_solution
+from ..core.model.interpretation import Interpretation, interpret
+from ..core.model.problem import Problem
+from ..core.model.sized_network import size_network
+from ..core.model.solution import Solution
 from . import reasons, second_opinions
 from .omega import critical_omega
 from .report import Report, TightNode, Verdict

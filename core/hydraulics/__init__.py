@@ -1,1 +1,1 @@
-"""The reference solver, whose heads come with a proved error bound."""
+"""Simulates a design, by our own solver or by EPANET, and holds it against the limits."""

@@ -9,10 +9,10 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from ...core.errors import InputError
-from ...core.version import version
+from ...core.base.errors import InputError
+from ...core.base.version import version
 from ...solvers.registry import SOLVERS
-from ..result import Result
+from ..results.result import Result
 from .job import Job
 from .supervisor import Supervisor
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from msgspec.structs import asdict
 
-from ..machine import machine, versions
-from ..result import Identity, Result
+from ..results.machine import machine, versions
+from ..results.result import Identity, Result
 
 DEFAULT_TIMEOUT = 120.0
 _GRACE = 10.0  # seconds past a time limit, and a tenth of the limit on top

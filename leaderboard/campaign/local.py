@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 
-from ..result import Result
+from ..results.result import Result
 from .job import Job
 from .supervisor import Supervisor
 

@@ -9,13 +9,13 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
 
-from ...core.errors import InputError, listing
-from ...core.files import errors_in
-from ...core.text import plain_number
-from ...core.toml_files import check_format, read_toml
+from ...core.base.errors import InputError, listing
+from ...core.base.files import errors_in
+from ...core.base.text import plain_number
+from ...core.formats.toml_files import check_format, read_toml
 from ...instances.library import select
-from ...solvers.stopping import Limits, whole_number
-from ..result import Budget, setting_text
+from ...solvers.protocol.stopping import Limits, whole_number
+from ..results.result import Budget, setting_text
 
 CAMPAIGN_FORMAT = 1
 MAX_RUNS = 1_000_000

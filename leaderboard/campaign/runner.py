@@ -6,16 +6,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ...core.errors import InputError
-from ...core.problem import Problem
-from ...core.text import counted
+from ...core.base.errors import InputError
+from ...core.base.text import counted
+from ...core.model.problem import Problem
 from ...instances.library import entries
 from ...instances.loading import load, load_entry
 from ...solvers.registry import SOLVERS, find_solver, refusal
-from ..copies import keep_instance
-from ..folder import ResultsFolder
-from ..machine import usable_cores
-from ..result import RESULT_FORMAT, Identity, Result
+from ..results.copies import keep_instance
+from ..results.folder import ResultsFolder
+from ..results.machine import usable_cores
+from ..results.result import RESULT_FORMAT, Identity, Result
 from .cluster import run_on_cluster
 from .job import Job
 from .local import run_locally
@@ -125,9 +125,9 @@ def _check_solvers(plan: Plan, problems: dict[str, Problem]) -> None:
         if solver not in SOLVERS:
             find_solver(solver)
         elif any(variants):
-            from ...solvers.solve import solve
+            from ...solvers.running import run_solver
 
             able = [problem for problem in problems.values() if not refusal(solver, problem)]
             for problem in sorted(able, key=lambda problem: len(problem.option_counts))[:1]:
                 for settings in variants:
-                    solve(problem, solver, max_evals=1, parameters=settings)
+                    run_solver(problem, solver, max_evals=1, parameters=settings)

@@ -12,8 +12,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import IO
 
-from ...core.errors import InputError
-from ..result import Result
+from ...core.base.errors import InputError
+from ..results.result import Result
 from .job import Job
 
 SETUP_SECONDS = 900.0  # for starting, importing or compiling

@@ -21,12 +21,12 @@ from typing import BinaryIO
 import numpy as np
 from numba.core import event
 
-from ...core.errors import InputError
-from ...core.problem import Problem
+from ...core.base.errors import InputError
+from ...core.model.problem import Problem
 from ...solvers.registry import find_solver
-from ..confirmed import solve
-from ..packing import pack_design, pack_trace
-from ..result import Result
+from ...solvers.solve import solve
+from ..results.packing import pack_design, pack_trace
+from ..results.result import Result
 from .job import Job
 from .supervisor import SETUP_SECONDS
 

@@ -8,29 +8,29 @@ from pathlib import Path
 import jinja2
 import numpy as np
 
-from ...core.drawing import draw_network
-from ...core.errors import InputError, listing
-from ...core.files import read_bytes
-from ...core.headloss import REFERENCE
-from ...core.sizing import size_network
-from ...core.solution_files import solution_text
-from ...core.text import printable
-from ...core.version import version
+from ...core.base.errors import InputError, listing
+from ...core.base.files import read_bytes
+from ...core.base.text import printable
+from ...core.base.version import version
+from ...core.formats.drawing import draw_network
+from ...core.formats.solution_files import solution_text
+from ...core.model.headloss import REFERENCE
+from ...core.model.sized_network import size_network
 from ...instances.library import entries
 from ...validate.audit import audit_summary
-from .. import presentation
-from ..comparison import Comparison, comparisons
-from ..copies import foreign_entry, shareable_files
-from ..exports import iohprofiler_zip
-from ..factorial import experiments
-from ..folder import slug
-from ..literature import audit_literature
-from ..options import Format
-from ..report import report
-from ..result import Budget
-from ..standings import Standing, by_budget, standings
-from ..tables import Table
-from ..verification import Contest
+from ..literature.claims_audit import audit_literature
+from ..ranking import presentation
+from ..ranking.exports import iohprofiler_zip
+from ..ranking.factorial import experiments
+from ..ranking.options import Format
+from ..ranking.overall import Comparison, comparisons
+from ..ranking.report import report
+from ..ranking.standings import Standing, by_budget, standings
+from ..ranking.tables import Table
+from ..results.checked import Contest
+from ..results.copies import foreign_entry, shareable_files
+from ..results.folder import slug
+from ..results.result import Budget
 from . import curves, plots
 from .facts import BestDesign, best_design, claims_table, problem_facts, provenance_facts
 from .listing import Listed

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ...core.arrays import Floats
-from ..packing import COARSE_STEPS
-from ..result import Budget
-from ..verification import ROUNDING, Checked
+from ...core.base.arrays import Floats
+from ..results.checked import ROUNDING, Checked
+from ..results.packing import COARSE_STEPS
+from ..results.result import Budget
 
 TARGETS = (0, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50)  # per cent above the best-known cost
 

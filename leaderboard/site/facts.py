@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.arrays import Floats
-from ...core.design import Design, resolve
-from ...core.problem import CLEANED, LEFT, Problem
-from ...core.solution import Solution
-from ...core.text import counted, money
+from ...core.base.arrays import Floats
+from ...core.base.text import counted, money
+from ...core.model.design import Design, resolve
+from ...core.model.problem import CLEANED, LEFT, Problem
+from ...core.model.solution import Solution
 from ...validate.audit import COLUMNS, AuditedClaim
 from ...validate.verdict import check
-from ..presentation import cost_text
-from ..tables import Table
-from ..verification import Contest
+from ..ranking.presentation import cost_text
+from ..ranking.tables import Table
+from ..results.checked import Contest
 
 Facts = list[tuple[str, str]]
 

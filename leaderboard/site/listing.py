@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from ...core.errors import InputError
-from ...core.rules import Rules
+from ...core.base.errors import InputError
+from ...core.model.rules import Rules
+from ...core.model.solution import relative_gap
 from ...instances.library import entries
 from ...instances.loading import load_entry
-from ...instances.records import Record, record, relative_gap
-from ..folder import slug
-from ..verification import Contest
+from ...instances.records import Record, record
+from ..results.checked import Contest
+from ..results.folder import slug
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import msgspec
 
-from ...core.errors import InputError, listing
-from ...core.files import check_writable, errors_in, make_folder, read_bytes, write_file
-from ...core.toml_files import check_format
+from ...core.base.errors import InputError, listing
+from ...core.base.files import check_writable, errors_in, make_folder, read_bytes, write_file
+from ...core.formats.toml_files import check_format
 
 MANIFEST = ".wdnbench-site.json"
 MANIFEST_FORMAT = 1

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 
-from ...core.arrays import Floats
+from ...core.base.arrays import Floats
 from ...solvers.registry import SOLVERS
 from .curves import TARGETS, quartiles, reached_share
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..search import Search
+from ..protocol.search import Search
 
 STEPS = 40  # of a cooling schedule
 

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints
-from ..evaluator.lanes import greater, inlined, lesser
-from ..evaluator.walk_moves import FEASIBLE, begin, change, commit, judge, undo
-from ..evaluator.walk_newton import converge, sweep_heads
-from ..evaluator.walk_packing import Packed, copy, entry, pasted, step, summing
-from ..evaluator.walk_state import NONE, Flows, State
+from ...core.base.arrays import Floats, Ints
+from ...evaluator.compiling.lanes import greater, inlined, lesser
+from ...evaluator.compiling.packing import Packed, copy, entry, pasted, step, summing
+from ...evaluator.walks.moves import FEASIBLE, begin, change, commit, judge, undo
+from ...evaluator.walks.newton import converge, sweep_heads
+from ...evaluator.walks.state import NONE, Flows, State
 from .dice import Dice, tolerated_rise, uniform
 from .graph import Graph
 from .prices import head_prices, price_step

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints
-from ...core.headloss import cross_section
-from ...core.stations import Stations
-from ..evaluator.lanes import WIDTH
-from ..search import Search
+from ...core.base.arrays import Floats, Ints
+from ...core.model.headloss import cross_section
+from ...core.model.stations import Stations
+from ...evaluator.compiling.lanes import WIDTH
+from ..protocol.search import Search
 from .allowance import Allowance, affordable, between, schedule, what_is_left
 from .trees import tree_designs
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..evaluator.lanes import inlined
-from ..evaluator.walk_packing import Packed
+from ...evaluator.compiling.lanes import inlined
+from ...evaluator.compiling.packing import Packed
 
 
 @dataclass(eq=False)

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints
-from ..evaluator.lanes import greater, inlined, lesser
-from ..evaluator.reduction import FIXED
-from ..evaluator.walk_newton import tabled_loss
-from ..evaluator.walk_packing import Packed, entry, step, summing
-from ..evaluator.walk_state import NONE, Laws, Layout
+from ...core.base.arrays import Floats, Ints
+from ...evaluator.compiling.lanes import greater, inlined, lesser
+from ...evaluator.compiling.packing import Packed, entry, step, summing
+from ...evaluator.reduction import FIXED
+from ...evaluator.walks.newton import tabled_loss
+from ...evaluator.walks.state import NONE, Laws, Layout
 from .graph import Graph
 from .screening import Singles
 

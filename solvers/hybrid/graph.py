@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.arrays import Ints
-from ..evaluator.reduction import DUPLICATE, Reduction
-from ..evaluator.walk_packing import Packed
-from ..evaluator.walk_state import NONE, Layout
+from ...core.base.arrays import Ints
+from ...evaluator.compiling.packing import Packed
+from ...evaluator.reduction import DUPLICATE, Reduction
+from ...evaluator.walks.state import NONE, Layout
 
 
 @dataclass(eq=False)

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Ints
-from ..evaluator.walk_state import NONE, State
+from ...core.base.arrays import Ints
+from ...evaluator.walks.state import NONE, State
 from .forest import Forest
 from .graph import Graph
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints
-from ..evaluator.walk_state import NONE, State
+from ...core.base.arrays import Floats, Ints
+from ...evaluator.walks.state import NONE, State
 from .graph import Graph
 from .planting import main_feeders
 

@@ -1,9 +1,9 @@
 """The moves that the annealer draws: a decision and its new option, and a second such pair or NONE."""
 
-from ..evaluator.lanes import greater, inlined
-from ..evaluator.reduction import FIXED
-from ..evaluator.walk_packing import step
-from ..evaluator.walk_state import NONE, State
+from ...evaluator.compiling.lanes import greater, inlined
+from ...evaluator.compiling.packing import step
+from ...evaluator.reduction import FIXED
+from ...evaluator.walks.state import NONE, State
 from .dice import Dice, below, uniform
 from .graph import Graph
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.arrays import Ints
-from ..evaluator.lanes import inlined
-from ..evaluator.walk_packing import Packed, entry
-from ..evaluator.walk_state import NONE
+from ...core.base.arrays import Ints
+from ...evaluator.compiling.lanes import inlined
+from ...evaluator.compiling.packing import Packed, entry
+from ...evaluator.walks.state import NONE
 from .dice import Dice, below, tolerated_rise, uniform
 from .forest import Forest, cost_at, size_node
 

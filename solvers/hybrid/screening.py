@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.arrays import Floats, Ints
-from ..evaluator.lanes import greater, inlined, lesser
-from ..evaluator.walk_newton import resized, respond, tabled_loss
-from ..evaluator.walk_packing import Packed, step, summing
-from ..evaluator.walk_state import NONE, State
+from ...core.base.arrays import Floats, Ints
+from ...evaluator.compiling.lanes import greater, inlined, lesser
+from ...evaluator.compiling.packing import Packed, step, summing
+from ...evaluator.walks.newton import resized, respond, tabled_loss
+from ...evaluator.walks.state import NONE, State
 from .proposals import Move
 
 Singles = NDArray[np.float32]

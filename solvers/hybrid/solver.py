@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 
-from ...core.arrays import Ints
-from ..parameters import Parameters
-from ..search import Search
+from ...core.base.arrays import Ints
+from ..protocol.parameters import Parameters
+from ..protocol.search import Search
 from .allowance import Allowance, between, what_is_left
 from .black_box import search_black_box
 from .stages import mend, refine, route, size_dead_ends

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...core.arrays import Ints
+from ...core.base.arrays import Ints
 from .allowance import Allowance, affordable, between, schedule
 from .annealing import WEIGHT_GROWTH, Annealer, anneal, new_annealer
 from .forest import size_forest

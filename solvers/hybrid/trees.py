@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from ...core.arrays import Floats, Ints
-from ..search import Search
+from ...core.base.arrays import Floats, Ints
+from ..protocol.search import Search
 
 _MOST_EFFORT = 4  # each takes about four times as long as the one before
 _MOST_WORK = 200_000  # decisions × 4^effort: about a second, during which no limit is heeded
@@ -12,7 +12,9 @@ _SECONDS_FOR_WORK = 2e-5  # a cautious guess
 
 def tree_designs(search: Search) -> Iterator[tuple[Ints, Floats]]:
     """Better and better options and pumping heads, which may yet break a limit. None if there is a loop."""
-    from ..bounds.trees import size_tree  # it has kernels of its own, which other networks need not load
+    from ...bounds.forests.trees import (
+        size_tree,  # it has kernels of its own, which other networks need not load
+    )
 
     problem = search.problem
     for effort in range(1, _MOST_EFFORT + 1):

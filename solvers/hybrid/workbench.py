@@ -6,12 +6,12 @@ No design is recorded before it has passed them all.
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints
-from ..evaluator.model import Model
-from ..evaluator.walk_moves import least_slack, restart
-from ..evaluator.walk_packing import entry
-from ..evaluator.walk_state import State, new_state
-from ..search import Search
+from ...core.base.arrays import Floats, Ints
+from ...evaluator.compiling.packing import entry
+from ...evaluator.model import Model
+from ...evaluator.walks.moves import least_slack, restart
+from ...evaluator.walks.state import State, new_state
+from ..protocol.search import Search
 from .dice import new_dice
 from .graph import build_graph
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...core.arrays import Floats
-from ..search import Search
+from ...core.base.arrays import Floats
+from ..protocol.search import Search
 from .archive import AcorParameters, Archive
 from .common import Ladder, dearest_cost, finite, runs
 

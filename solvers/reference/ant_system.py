@@ -5,11 +5,11 @@ from typing import Annotated, Literal
 import numpy as np
 from msgspec import Meta
 
-from ...core.arrays import Floats, Ints
-from ...core.problem import Problem
-from ...core.rules import NonNegative, Positive
-from ..parameters import Count, Exponent, Parameters, Persistence, Population
-from ..search import Search
+from ...core.base.arrays import Floats, Ints
+from ...core.model.problem import Problem
+from ...core.model.rules import NonNegative, Positive
+from ..protocol.parameters import Count, Exponent, Parameters, Persistence, Population
+from ..protocol.search import Search
 from .colony import Colony, above_zero, default_virtual_cost
 from .common import dearest_cost, finite, runs
 

@@ -7,9 +7,9 @@ import numpy as np
 from msgspec import Meta
 from numba import njit
 
-from ...core.arrays import Floats
-from ...core.rules import NonNegative, Positive
-from ..parameters import Count, Parameters, Population, Share
+from ...core.base.arrays import Floats
+from ...core.model.rules import NonNegative, Positive
+from ..protocol.parameters import Count, Parameters, Population, Share
 
 # Maps one row of continuous values an ant to penalised costs. It rounds the discrete ones down itself.
 Fitness = Callable[[Floats], Floats]

@@ -3,9 +3,9 @@
 import numpy as np
 from numba import njit
 
-from ...core.arrays import Floats, Ints
-from ...core.problem import Problem
-from ..search import Search
+from ...core.base.arrays import Floats, Ints
+from ...core.model.problem import Problem
+from ..protocol.search import Search
 from .random_bits import new_key, random_bits
 
 # A trail that evaporation or a penalty has used up stays at this trace, so that every choice is defined.

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints
-from ...core.problem import Problem
-from ..search import Search
+from ...core.base.arrays import Floats, Ints
+from ...core.model.problem import Problem
+from ..protocol.search import Search
 
 
 def runs(search: Search, restart: bool) -> Iterator[None]:

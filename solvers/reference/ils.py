@@ -6,9 +6,9 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from msgspec import Meta
 
-from ...core.arrays import Ints
-from ..parameters import Count, Parameters
-from ..search import Search
+from ...core.base.arrays import Ints
+from ..protocol.parameters import Count, Parameters
+from ..protocol.search import Search
 from .common import Ladder, runs
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Floats
+from ...core.base.arrays import Floats
 from .archive import AcorParameters, Archive
 
 # The paper's equation 9: a run ends when 50 iterations have gained less than this.

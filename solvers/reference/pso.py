@@ -6,10 +6,10 @@ import numpy as np
 from msgspec import Meta
 from numba import njit
 
-from ...core.arrays import Floats, Ints
-from ...core.rules import NonNegative
-from ..parameters import Count, Parameters, Population, Share
-from ..search import Search
+from ...core.base.arrays import Floats, Ints
+from ...core.model.rules import NonNegative
+from ..protocol.parameters import Count, Parameters, Population, Share
+from ..protocol.search import Search
 from .common import Ladder, finite, runs
 from .random_bits import new_key, random_bits
 

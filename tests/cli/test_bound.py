@@ -6,7 +6,7 @@ import pytest
 
 from support.commands import run
 from support.networks import random_problem
-from wdnbench.core.instance_files import save_instance
+from wdnbench.core.formats.instance_files import save_instance
 
 
 def test_an_optimum_is_reported_and_its_design_validates(tmp_path):

@@ -22,7 +22,7 @@ from support.campaigns import (
     store,
 )
 from support.commands import run
-from wdnbench.leaderboard.folder import ResultsFolder
+from wdnbench.leaderboard.results.folder import ResultsFolder
 
 
 def rows(folder, *flags):
@@ -229,5 +229,5 @@ def test_validating_in_several_processes_gives_the_same_leaderboard(tmp_path, mo
     store(tmp_path, {"a": [[5] * 34]}, wb.load("hanoi"))
     alone = run("leaderboard", tmp_path)
     for name, value in {"PARALLEL_FROM": 0, "_BATCH": 700, "usable_cores": lambda: 2}.items():
-        monkeypatch.setattr(f"wdnbench.leaderboard.verdicts.{name}", value)
+        monkeypatch.setattr(f"wdnbench.leaderboard.results.validator_pool.{name}", value)
     assert run("leaderboard", tmp_path) == alone

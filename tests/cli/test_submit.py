@@ -5,7 +5,7 @@ import pytest
 import wdnbench as wb
 from support.campaigns import DEARER, own_instance, store, stored_lines
 from support.commands import run
-from wdnbench.core.instance_files import save_instance
+from wdnbench.core.formats.instance_files import save_instance
 
 BEST = {"instance": "two-loop", "diameters": [18, 10, 16, 4, 16, 10, 10, 1]}
 

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import wdnbench as wb
-from wdnbench.core.design import design_from_options, resolve
-from wdnbench.core.errors import InputError
-from wdnbench.core.instance_files import instance_texts, save_instance
-from wdnbench.core.limits import judge
-from wdnbench.core.simulation import simulate
-from wdnbench.generator.making import make
+from wdnbench.core.base.errors import InputError
+from wdnbench.core.formats.instance_files import instance_texts, save_instance
+from wdnbench.core.hydraulics.limits import judge
+from wdnbench.core.hydraulics.simulation import simulate
+from wdnbench.core.model.design import design_from_options, resolve
+from wdnbench.generator.pipeline import make
 from wdnbench.generator.recipe import recipe_from
 
 INCHES = {"sizes": [{"diameter": d, "unit_cost": 9 * d} for d in (4, 6, 8, 12)], "diameter_unit": "in"}

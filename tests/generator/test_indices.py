@@ -5,7 +5,7 @@ import pytest
 
 import wdnbench as wb
 from support.commands import run
-from wdnbench.core.inp.reader import parse_inp
+from wdnbench.core.formats.inp.reader import parse_inp
 from wdnbench.generator.indices import INDICES, measure
 
 # A triangle, a doubled pipe hanging from it, a dead end beyond that, and a pump from the reservoir.

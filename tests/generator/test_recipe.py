@@ -4,7 +4,7 @@ import pytest
 
 import wdnbench as wb
 from wdnbench.cli.gen_network import command
-from wdnbench.core.errors import InputError
+from wdnbench.core.base.errors import InputError
 from wdnbench.generator.recipe import Recipe, recipe_from, varied
 
 

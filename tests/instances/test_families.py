@@ -6,12 +6,12 @@ import pytest
 
 import wdnbench as wb
 from support.commands import run
-from wdnbench.core.design import nearest_sizes
-from wdnbench.core.files import read_bytes
-from wdnbench.core.instance_files import instance_texts
-from wdnbench.core.limits import judge
-from wdnbench.core.simulation import simulate
-from wdnbench.generator.making import make
+from wdnbench.core.base.files import read_bytes
+from wdnbench.core.formats.instance_files import instance_texts
+from wdnbench.core.hydraulics.limits import judge
+from wdnbench.core.hydraulics.simulation import simulate
+from wdnbench.core.model.design import nearest_sizes
+from wdnbench.generator.pipeline import make
 from wdnbench.generator.settling import design_of
 from wdnbench.instances.families import read_family, stored_recipe
 from wdnbench.instances.library import DATA, entries, select

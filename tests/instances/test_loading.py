@@ -6,9 +6,9 @@ import wdnbench as wb
 from support.commands import run
 from support.epanet import WNTR_NETWORKS, epanet_heads
 from support.files import BASE, heads_at, saved
-from wdnbench.core.inp.reader import read_inp
-from wdnbench.core.inp.writer import inp_text
-from wdnbench.core.units import Units
+from wdnbench.core.base.units import Units
+from wdnbench.core.formats.inp.reader import read_inp
+from wdnbench.core.formats.inp.writer import inp_text
 from wdnbench.instances.library import DATA, entries, select
 
 NYT = (DATA / "classics" / "nyt.inp").read_text()

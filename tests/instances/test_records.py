@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from support.networks import random_problem
-from wdnbench.core.errors import InputError
+from wdnbench.core.base.errors import InputError
 from wdnbench.instances.library import entries
 from wdnbench.instances.loading import load
 from wdnbench.instances.records import all_records, read_record, record, record_for, store_bound, store_design

@@ -12,12 +12,12 @@ import pytest
 from msgspec import structs
 
 import wdnbench as wb
-from wdnbench.core.design import design_cost, design_from_options
-from wdnbench.core.instance_files import save_instance
-from wdnbench.leaderboard.copies import keep_instance
-from wdnbench.leaderboard.folder import ResultsFolder, slug
-from wdnbench.leaderboard.packing import pack_design
-from wdnbench.leaderboard.result import Budget, Result
+from wdnbench.core.formats.instance_files import save_instance
+from wdnbench.core.model.design import design_cost, design_from_options
+from wdnbench.leaderboard.results.copies import keep_instance
+from wdnbench.leaderboard.results.folder import ResultsFolder, slug
+from wdnbench.leaderboard.results.packing import pack_design
+from wdnbench.leaderboard.results.result import Budget, Result
 
 # Two-loop designs as options. The first is the published optimum, 18 10 16 4 16 10 10 1 inches.
 OPTIMUM, OPTIMUM_COST = [10, 6, 9, 3, 9, 6, 6, 0], 419_000

@@ -6,11 +6,11 @@ import itertools
 import numpy as np
 
 from support.networks import random_problem
-from wdnbench.core.assemble import assemble
-from wdnbench.core.network import Pump
-from wdnbench.solvers.bounds.model import build_model
-from wdnbench.solvers.bounds.proof import Proof
-from wdnbench.solvers.evaluator.evaluator import Evaluator
+from wdnbench.bounds.model import build_model
+from wdnbench.bounds.proof import Proof
+from wdnbench.core.model.assemble import assemble
+from wdnbench.core.model.network import Pump
+from wdnbench.evaluator.evaluator import Evaluator
 from wdnbench.validate.verdict import check
 
 KINDS = {

@@ -4,7 +4,7 @@ import ctypes
 from importlib.util import find_spec
 from pathlib import Path
 
-from wdnbench.core.epanet import library as toolkit
+from wdnbench.core.hydraulics.epanet import library as toolkit
 
 WNTR_NETWORKS = Path(find_spec("wntr").origin).parent / "library" / "networks"
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from wdnbench.core.assemble import assemble
-from wdnbench.core.design import design_from_options
-from wdnbench.core.inp.reader import parse_inp
-from wdnbench.core.limits import judge
-from wdnbench.core.rules import (
+from wdnbench.core.formats.inp.reader import parse_inp
+from wdnbench.core.hydraulics.limits import judge
+from wdnbench.core.hydraulics.simulation import simulate
+from wdnbench.core.model.assemble import assemble
+from wdnbench.core.model.design import design_from_options
+from wdnbench.core.model.rules import (
     CaseRules,
     CatalogRules,
     Cleaning,
@@ -17,7 +18,6 @@ from wdnbench.core.rules import (
     Rules,
     Size,
 )
-from wdnbench.core.simulation import simulate
 
 CATALOG = CatalogRules(tuple(Size(diameter=d, unit_cost=d / 10) for d in (50, 80, 100, 150, 200, 300, 500)))
 ROUGHNESS = {"H-W": (100, 140), "D-W": (0.5, 0.05), "C-M": (0.014, 0.01)}  # as built, and once cleaned

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from wdnbench.core.assemble import assemble
-from wdnbench.core.network import NO_PATTERN, Demands, Junctions, Network, Pipes, Pump, Sources
-from wdnbench.core.rules import CaseRules, CatalogRules, Cleaning, LimitRules, PipeRules, Rules, Size
-from wdnbench.core.units import Units
+from wdnbench.core.base.units import Units
+from wdnbench.core.model.assemble import assemble
+from wdnbench.core.model.network import NO_PATTERN, Demands, Junctions, Network, Pipes, Pump, Sources
+from wdnbench.core.model.rules import CaseRules, CatalogRules, Cleaning, LimitRules, PipeRules, Rules, Size
 
 ROUGHNESS = {"H-W": (130.0, 85.0), "D-W": (0.05, 1.5), "C-M": (0.011, 0.016)}  # new and aged
 

@@ -7,7 +7,7 @@ import wdnbench as wb
 from support.commands import run
 from support.epanet import epanet_heads
 from support.files import saved
-from wdnbench.core.assemble import assemble
+from wdnbench.core.model.assemble import assemble
 
 DIAMETERS = [800] * 6 + [450, 450, 450, 450, 400, 450, 400, 450, 450, 400, 400]
 LENGTHS = [2000, 1000, 1000, 1000, 1000, 2000, 1100, 900, 1200, 800, 2000, 500, 1500, 1000, 1000, 1000, 1000]

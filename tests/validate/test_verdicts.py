@@ -11,7 +11,7 @@ from support.commands import run
 from support.epanet import epanet_heads
 from support.files import BASE, heads_at, report_on, saved
 from support.networks import random_options, random_problem
-from wdnbench.core.headloss import CONVENTIONS, HeadLoss
+from wdnbench.core.model.headloss import CONVENTIONS, HeadLoss
 from wdnbench.instances.library import DATA
 from wdnbench.validate import second_opinions
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from support.networks import random_options, random_problem
-from wdnbench.solvers.evaluator import walk_moves
-from wdnbench.solvers.evaluator.evaluator import Evaluator
-from wdnbench.solvers.evaluator.walk_state import new_state
+from wdnbench.evaluator.evaluator import Evaluator
+from wdnbench.evaluator.walks import moves
+from wdnbench.evaluator.walks.state import new_state
 from wdnbench.solvers.hybrid.dice import new_dice
 from wdnbench.solvers.hybrid.forest import size_forest
 from wdnbench.solvers.hybrid.graph import build_graph
@@ -16,7 +16,7 @@ def solved(problem, x):
     model = Evaluator(problem).model
     state = new_state(problem, model)
     state.x[:] = x
-    assert walk_moves.restart(state)
+    assert moves.restart(state)
     return state, build_graph(state.layout, model.reduction)
 
 

@@ -7,15 +7,15 @@ import pytest
 from msgspec.structs import replace
 
 from support.networks import random_problem
-from wdnbench.core.assemble import assemble
-from wdnbench.core.errors import InputError
-from wdnbench.core.rules import PipeRules
+from wdnbench.core.base.errors import InputError
+from wdnbench.core.model.assemble import assemble
+from wdnbench.core.model.rules import PipeRules
+from wdnbench.evaluator.evaluator import Evaluator
 from wdnbench.generator.generate import generate
 from wdnbench.instances.loading import load
-from wdnbench.solvers.evaluator.evaluator import Evaluator
 from wdnbench.solvers.hybrid import stages
-from wdnbench.solvers.run import Interrupted
-from wdnbench.solvers.solve import solve
+from wdnbench.solvers.protocol.run import Interrupted
+from wdnbench.solvers.running import run_solver as solve
 from wdnbench.validate.verdict import check
 
 # The lowest costs in the literature that hold under the reference constants, and goyang's proved optimum.
@@ -187,7 +187,7 @@ def test_it_stops_by_itself_without_a_budget():
 
 def test_it_fits_its_schedule_to_a_time_limit(monkeypatch):
     ticks = itertools.count()
-    monkeypatch.setattr("wdnbench.solvers.compilation.Clock.seconds", lambda _: next(ticks) / 1000)
+    monkeypatch.setattr("wdnbench.evaluator.compiling.clock.Clock.seconds", lambda _: next(ticks) / 1000)
     problem = load("hanoi")
     run = solve(problem, time_limit=0.5)
     assert run.stop_reason == "time_limit"

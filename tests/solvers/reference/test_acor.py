@@ -4,7 +4,7 @@ import pytest
 from wdnbench.instances.loading import load
 from wdnbench.solvers.reference.archive import AcorParameters, Archive, mean_distances, rank_chances
 from wdnbench.solvers.reference.mixed_problems import MIXED_PROBLEMS, minimise
-from wdnbench.solvers.solve import solve
+from wdnbench.solvers.running import run_solver as solve
 from wdnbench.validate.verdict import check
 
 

@@ -3,12 +3,12 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from wdnbench.evaluator.evaluator import Evaluator
 from wdnbench.instances.loading import load
-from wdnbench.solvers.evaluator.evaluator import Evaluator
 from wdnbench.solvers.reference import aco, ant_system
 from wdnbench.solvers.reference.colony import Colony
 from wdnbench.solvers.reference.random_bits import random_bits
-from wdnbench.solvers.solve import solve
+from wdnbench.solvers.running import run_solver as solve
 
 
 def test_random_bits_are_the_published_splitmix64_sequence():

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
-from wdnbench.core.assemble import assemble
+from wdnbench.core.model.assemble import assemble
 from wdnbench.instances.loading import load
 from wdnbench.solvers.reference.common import Ladder
-from wdnbench.solvers.solve import solve
+from wdnbench.solvers.running import run_solver as solve
 from wdnbench.validate.verdict import check
 
 SOLVERS = ["ils", "ils-time", "as", "mmas", "aco", "pso", "acor"]

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from wdnbench.evaluator.evaluator import Evaluator
 from wdnbench.instances.loading import load
-from wdnbench.solvers.evaluator.evaluator import Evaluator
-from wdnbench.solvers.solve import solve
+from wdnbench.solvers.running import run_solver as solve
 
 
 def test_the_low_cost_start_widens_pipes_in_turn_until_a_design_is_feasible():

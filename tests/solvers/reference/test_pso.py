@@ -3,7 +3,7 @@ import pytest
 
 from wdnbench.instances.loading import load
 from wdnbench.solvers.reference import pso
-from wdnbench.solvers.solve import solve
+from wdnbench.solvers.running import run_solver as solve
 
 
 def flown(position, velocity, best, pull, fastest=99, top=999):

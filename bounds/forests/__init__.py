@@ -1,0 +1,1 @@
+"""Exact sizing and bounds where the demands fix every flow."""

@@ -1,0 +1,152 @@
+"""The head loss of one link under one option, and its inverse, to nearly full precision.
+
+All that the bounds ask of a law is that the loss rises with the flow.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from ..core.base.arrays import Floats
+from ..core.model.headloss import LAMINAR_BELOW, TURBULENT_ABOVE
+
+LAW = np.dtype(
+    [
+        (name, np.float64)
+        for name in (
+            *("exponent", "resistance", "minor", "reynolds", "roughness"),  # reynolds is 0 unless D-W
+            *("twin_resistance", "twin_reynolds", "twin_roughness"),  # a duplicate with a law of its own
+            "power",  # a pump loses -power / flow
+            *("least_lift", "most_lift"),  # a station adds any head in this range
+            *("least_flow", "most_flow"),  # the velocity limits, in either direction
+        )
+    ]
+)
+Laws = NDArray[np.void]
+Law = Any  # one element of Laws
+
+# Each computed end of an interval moves outward by this share, about 10,000 times its rounding error.
+ROUNDING = 1e-11
+_SETTLED = 1e-13
+
+
+@njit(cache=True)
+def down(value: float) -> float:
+    return value - ROUNDING * abs(value) if value < math.inf else value
+
+
+@njit(cache=True)
+def up(value: float) -> float:
+    return value + ROUNDING * abs(value) if value > -math.inf else value
+
+
+@njit(cache=True, error_model="numpy")
+def _darcy_factor(reynolds: float, roughness: float) -> float:
+    if reynolds <= LAMINAR_BELOW:
+        return 64 / reynolds
+    turbulent = max(reynolds, TURBULENT_ABOVE)
+    viscous = 5.74 / turbulent**0.9
+    argument = roughness / 3.7 + viscous
+    factor: float = 0.25 / math.log10(argument) ** 2
+    if reynolds >= TURBULENT_ABOVE:
+        return factor
+    span = TURBULENT_ABOVE - LAMINAR_BELOW
+    t = (reynolds - LAMINAR_BELOW) / span
+    first, first_slope = 64 / LAMINAR_BELOW, -64 / LAMINAR_BELOW**2 * span
+    slope: float = 1.8 * factor * viscous / (turbulent * argument * math.log(argument)) * span
+    square = 3 * (factor - first) - 2 * first_slope - slope
+    return first + t * (first_slope + t * (square + t * (2 * (first - factor) + first_slope + slope)))
+
+
+@njit(cache=True, error_model="numpy")
+def _pipe_loss(law: Law, twin: bool, flow: float) -> float:
+    """In the pipe or in its twin, for a positive flow."""
+    resistance: float = law.twin_resistance if twin else law.resistance
+    minor: float = 0.0 if twin else law.minor
+    if law.reynolds == 0:
+        return resistance * math.pow(flow, law.exponent) + minor * flow * flow
+    reynolds = flow * (law.twin_reynolds if twin else law.reynolds)
+    factor = _darcy_factor(reynolds, law.twin_roughness if twin else law.roughness)
+    return (resistance * factor + minor) * flow * flow
+
+
+@njit(cache=True, error_model="numpy")
+def _next_guess(guess: float, miss: float, last_guess: float, last_miss: float, step: int) -> float:
+    """A secant step on logarithms, where every law has a slope between 1 and 4."""
+    slope = (miss - last_miss) / (guess - last_guess)
+    if step > 20:  # too slow to overshoot, so sure to converge
+        slope = 4.0
+    elif not 1 <= slope <= 4:
+        slope = 2.0 if step == 0 else 1.0 if slope < 1 else 4.0
+    return guess - miss / slope
+
+
+@njit(cache=True, error_model="numpy")
+def _pipe_flow(law: Law, twin: bool, loss: float) -> float:
+    resistance: float = law.twin_resistance if twin else law.resistance
+    flow = math.pow(loss / resistance, 1 / law.exponent)
+    if law.reynolds == 0 and (twin or law.minor == 0):
+        return flow
+    guess, last_guess, last_miss = math.log(flow), math.nan, math.nan
+    for step in range(300):
+        miss = math.log(_pipe_loss(law, twin, math.exp(guess)) / loss)
+        if abs(miss) < _SETTLED:
+            break
+        guess, last_guess, last_miss = _next_guess(guess, miss, last_guess, last_miss, step), guess, miss
+    return math.exp(guess)
+
+
+@njit(cache=True, error_model="numpy")
+def flow_at(law: Law, loss: float) -> float:
+    """The flow that loses this head. A station's lift is not part of its loss."""
+    if law.power > 0:
+        return -law.power / loss if loss < 0 else math.inf
+    size = abs(loss)
+    if size < 1e-100 or size > 1e100:
+        return 0.0 if size < 1 else math.copysign(math.inf, loss)
+    flow = _pipe_flow(law, False, size)
+    if law.twin_resistance > 0:
+        flow += _pipe_flow(law, True, size)
+    return math.copysign(flow, loss)
+
+
+@njit(cache=True, error_model="numpy")
+def loss_at(law: Law, flow: float) -> float:
+    if law.power > 0:
+        return -law.power / flow if flow > 0 else -math.inf
+    size = abs(flow)
+    if size < 1e-30:
+        return 0.0
+    loss = _pipe_loss(law, False, size)
+    if law.twin_resistance > 0:
+        guess, last_guess, last_miss = math.log(loss), math.nan, math.nan
+        for step in range(300):
+            miss = 2 * math.log(flow_at(law, math.exp(guess)) / size)
+            if abs(miss) < 10 * _SETTLED:
+                break
+            following = (
+                guess - miss / 2 if step > 20 else _next_guess(guess, miss, last_guess, last_miss, step)
+            )
+            guess, last_guess, last_miss = following, guess, miss
+        loss = math.exp(guess)
+    return math.copysign(loss, flow)
+
+
+@njit(cache=True)
+def _each(laws: Laws, values: Floats, inverse: bool) -> Floats:
+    results = np.empty(len(laws))
+    for at in range(len(laws)):
+        results[at] = flow_at(laws[at], values[at]) if inverse else loss_at(laws[at], values[at])
+    return results
+
+
+def losses(laws: Laws, flow: Floats) -> Floats:
+    """`loss_at` for an array of laws, with which `flow` is broadcast."""
+    return _each(laws.ravel(), np.broadcast_to(flow, laws.shape).flatten(), False).reshape(laws.shape)
+
+
+def flows(laws: Laws, loss: Floats) -> Floats:
+    return _each(laws.ravel(), np.broadcast_to(loss, laws.shape).flatten(), True).reshape(laws.shape)

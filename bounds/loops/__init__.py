@@ -1,0 +1,1 @@
+"""Bounds on looped networks: a Lagrangian relaxation, and branching."""

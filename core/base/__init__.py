@@ -1,0 +1,1 @@
+"""Errors, arrays, text, units and safe files."""

@@ -1,0 +1,62 @@
+"""An instance on disk: `NAME.inp`, and its rules in `NAME.toml`."""
+
+import hashlib
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from ..base.files import PathLike, errors_in, read_text, write_files
+from ..model.problem import Problem
+from ..model.rules import RULES_FORMAT, HeadLossRules, NetworkFile, Rules
+from .inp.writer import inp_text
+from .toml_files import MAX_TOML_BYTES, check_format, parse_toml, to_record
+
+_ID_LISTS = {"pipes": ("new", "fixed", "existing"), "pumping": ("nodes",)}
+
+
+def read_rules(path: PathLike) -> Rules:
+    text = read_text(path, MAX_TOML_BYTES)
+    with errors_in(path):
+        content = parse_toml(text)
+        check_format(content.get("format", RULES_FORMAT), RULES_FORMAT, "instance")
+        _allow_bare_ids(content)
+        return to_record(content, Rules, text)
+
+
+def _allow_bare_ids(content: dict[str, Any]) -> None:
+    """People write `fixed = [1, 2]` for the pipes "1" and "2"."""
+    for name, keys in _ID_LISTS.items():
+        table = content.get(name)
+        for key in keys:
+            if isinstance(table, dict) and isinstance(table.get(key), list):
+                table[key] = [str(item) if type(item) is int else item for item in table[key]]
+
+
+def rules_text(rules: Rules) -> str:
+    import tomli_w
+
+    return tomli_w.dumps({"format": rules.format, **msgspec.to_builtins(rules)})
+
+
+def instance_texts(problem: Problem) -> tuple[str, str]:
+    """The content of the two files. The rules state their constants, and which network they are for."""
+    network = problem.network
+    text = inp_text(network)
+    rules = msgspec.structs.replace(
+        problem.rules,
+        headloss=HeadLossRules(**asdict(problem.headloss)) if network.formula == "H-W" else None,
+        network_file=NetworkFile(
+            sha256=hashlib.sha256(text.encode()).hexdigest(),
+            junctions=len(network.junctions.ids),
+            pipes=len(network.pipes.ids),
+        ),
+    )
+    return text, rules_text(rules)
+
+
+def save_instance(problem: Problem, path: PathLike) -> None:
+    """Writes `path`, which names the network file, and the rules beside it."""
+    network, rules = instance_texts(problem)
+    write_files({Path(path).with_suffix(".inp"): network, Path(path).with_suffix(".toml"): rules})

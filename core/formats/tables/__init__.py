@@ -1,0 +1,1 @@
+"""Designs and price lists as tables."""

@@ -1,0 +1,24 @@
+"""The result of simulating a design, by either engine."""
+
+from dataclasses import dataclass
+
+from ..base.arrays import Bools, Floats, Ints
+from ..model.headloss import HeadLoss
+from ..model.sized_network import Sized
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """One row a state: a loading case, or one of EPANET's time steps. Columns follow `sized.network`."""
+
+    sized: Sized
+    headloss: HeadLoss
+    names: tuple[str, ...]
+    case: Ints  # the row of `sized.cases` whose limits hold in each state
+    is_period: Bools  # false for EPANET's steps in between, as when a tank fills or a control acts
+    heads: Floats  # NaN where a junction is cut off
+    flows: Floats  # of the pipes
+    starved: Bools  # junctions that have demand and no open path to a source
+    error_bound: float | None  # on every head; None where EPANET gave them
+    failure: str | None = None  # why the result can't be relied on
+    notes: tuple[str, ...] = ()

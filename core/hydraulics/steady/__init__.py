@@ -1,0 +1,1 @@
+"""The reference solver, whose heads come with a proved error bound."""

@@ -1,0 +1,1 @@
+"""Networks, rules, problems and designs: immutable, and in SI units."""

@@ -1,0 +1,1 @@
+"""The fast evaluator: compiled hydraulics for search."""

@@ -1,0 +1,1 @@
+"""The kernel that solves many designs side by side."""

@@ -1,0 +1,207 @@
+"""All that the compiled kernel reads about a problem, and the memory that it works in."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.base.arrays import Floats, Ints
+from ..core.model.headloss import GRAVITY
+from ..core.model.problem import Problem
+from ..core.model.topology import usable_links
+from .coefficients import Coefficients, tabulate_coefficients
+from .compiling.lanes import WIDTH, rows_of_lanes
+from .elimination import Elimination, plan_elimination
+from .reduction import DUPLICATE, PIPE, PUMP, Reduction, duplicates_merge, reduce_network
+
+HEAD_TOLERANCE = 5e-5  # m, for the bound on the error of every head
+# A head error leaves a much wider doubt about velocities, and each doubt costs a call of the validator.
+TOLERANCE_WITH_VELOCITY_LIMITS = 1e-8
+_MANY_LOOPS = 20  # with so many, some loop in a block nearly always needs six steps or more
+_LEAST_FRICTION_FACTOR = 0.005
+
+
+class Limits(NamedTuple):
+    elevation: Floats
+    min_pressure: Floats  # cases × junctions; infinite where there is no limit
+    max_pressure: Floats
+    min_velocity: float
+    max_velocity: float
+    least_velocity_loss: Floats  # by element: no pipe that it may hold loses less than this × velocity²
+    station_element: Ints
+    station_node: Ints
+    max_outlet_head: Floats
+    max_outlet_pressure: Floats
+
+
+class Loading(NamedTuple):
+    demand: Floats  # cases × junctions
+    source_head: Floats  # cases × sources
+    growth: Floats  # each case's total demand over that of the case before; 0 where they can't be compared
+
+
+class Model(NamedTuple):
+    reduction: Reduction
+    coefficients: Coefficients
+    elimination: Elimination
+    loading: Loading
+    limits: Limits
+    option_counts: Ints
+    option_cost: Floats  # decisions × options
+    velocity_column: Ints  # elements × 2: where the velocities of its pipe and its duplicate go, or -1
+    velocity_columns: int
+    tolerance: float
+    rough_steps: int  # how many of the first steps can do with single precision
+
+
+class Workspace(NamedTuple):
+    """One column for each of the WIDTH designs in hand."""
+
+    option: NDArray[np.uint8]  # by decision, and a last row of zeros for the elements that have none
+    # By element:
+    resistance: Floats
+    minor: Floats
+    reynolds_per_flow: Floats
+    relative_roughness: Floats
+    loss: Floats
+    # By link:
+    root_resistance: Floats  # the square root of its elements' total; 0 for a duplicate that is not laid
+    circulation: Floats
+    slope: Floats
+    conductance: Floats
+    mismatch: Floats  # the loss that the heads at its ends do not account for
+    pump_flow: Floats  # the positive flow at which a pump's law is linearised
+    # By node, by entry of the factors, and by unknown with the ground last:
+    head: Floats
+    entry: Floats
+    inverse_pivot: Floats
+    correction: Floats
+    drawn: Floats
+    station_head: Floats
+    velocity: Floats  # by pipe, and then by duplicate
+    spare: Floats  # one row, through which lanes are read one by one
+
+
+def build_model(problem: Problem) -> Model | None:
+    """None for a problem that only a simulation can settle."""
+    network, cases = problem.network, problem.cases
+    if network.needs_epanet:
+        return None
+    reduction = reduce_network(problem)
+    if _has_stalled_pump(reduction) or (problem.min_velocity > 0 and _has_cut_off_pipe(problem, reduction)):
+        return None
+    total = np.abs(cases.demand).sum(axis=1)
+    growth = np.zeros(len(total))
+    np.divide(total[1:], total[:-1], out=growth[1:], where=(total[1:] < 100 * total[:-1]))
+    limits_velocity = problem.min_velocity > 0 or problem.max_velocity < np.inf
+    return Model(
+        reduction=reduction,
+        coefficients=tabulate_coefficients(problem, reduction),
+        elimination=plan_elimination(reduction, len(network.node_ids)),
+        loading=Loading(_packed(cases.demand), _packed(cases.source_head), growth),
+        limits=_limits(problem, reduction),
+        option_counts=np.array(problem.option_counts, dtype=np.int64),
+        option_cost=_packed(problem.options.cost),
+        velocity_column=_velocity_column(problem, reduction),
+        velocity_columns=velocity_columns(problem),
+        tolerance=TOLERANCE_WITH_VELOCITY_LIMITS if limits_velocity else HEAD_TOLERANCE,
+        rough_steps=2 if len(reduction.link_from) - reduction.forest_links < _MANY_LOOPS else 4,
+    )
+
+
+def new_workspace(model: Model) -> Workspace:
+    coefficients, elimination = model.coefficients, model.elimination
+    elements, links = len(model.reduction.kind), len(model.reduction.link_from)
+    nodes = model.loading.demand.shape[1] + model.loading.source_head.shape[1]
+    unknowns = len(elimination.node) + 1
+    return Workspace(
+        option=np.zeros((len(model.option_counts) + 1, WIDTH), dtype=np.uint8),
+        resistance=rows_of_lanes(elements),
+        minor=rows_of_lanes(len(coefficients.minor)),
+        reynolds_per_flow=rows_of_lanes(len(coefficients.reynolds_per_flow)),
+        relative_roughness=rows_of_lanes(len(coefficients.relative_roughness)),
+        loss=rows_of_lanes(elements),
+        root_resistance=rows_of_lanes(links),
+        circulation=rows_of_lanes(links),
+        slope=rows_of_lanes(links),
+        conductance=rows_of_lanes(links),
+        mismatch=rows_of_lanes(links),
+        pump_flow=rows_of_lanes(links),
+        head=rows_of_lanes(nodes, np.nan),  # stays NaN where a junction is cut off
+        entry=rows_of_lanes(len(elimination.row) + 1),
+        inverse_pivot=rows_of_lanes(unknowns),
+        correction=rows_of_lanes(unknowns),
+        drawn=rows_of_lanes(unknowns),
+        station_head=rows_of_lanes(len(model.limits.station_node)),
+        velocity=rows_of_lanes(model.velocity_columns, np.nan),
+        spare=rows_of_lanes(1),
+    )
+
+
+def velocity_columns(problem: Problem) -> int:
+    """The network's pipes, and then a duplicate for each existing pipe that is a decision."""
+    return len(problem.network.pipes.ids) + int(problem.decisions.existing.sum())
+
+
+def max_outlet_pressure(problem: Problem) -> Floats:
+    stations = problem.stations
+    return stations.max_outlet_head - problem.network.ground[stations.node] if stations else np.empty(0)
+
+
+def _velocity_column(problem: Problem, reduction: Reduction) -> Ints:
+    pipes, doubled = len(problem.network.pipes.ids), problem.decisions.pipe[problem.decisions.existing]
+    duplicate_of = np.full(pipes, -1)
+    duplicate_of[doubled] = pipes + np.arange(len(doubled))
+    column = np.full((len(reduction.kind), 2), -1, dtype=np.int64)
+    is_pipe, holds_duplicate = reduction.kind == PIPE, reduction.kind == DUPLICATE
+    column[is_pipe, 0] = reduction.origin[is_pipe]
+    holds_duplicate[is_pipe] = duplicates_merge(problem)[reduction.origin[is_pipe]]
+    column[holds_duplicate, 1] = duplicate_of[reduction.origin[holds_duplicate]]
+    return column
+
+
+def _packed(values: Floats) -> Floats:
+    """A writable copy in C order, so that every problem has the same numba type."""
+    return np.array(values, dtype=np.float64, order="C")
+
+
+def _has_stalled_pump(reduction: Reduction) -> bool:
+    """Whether a pump in a dead end has no forward flow in some case, which leaves its lift undefined."""
+    pumps = np.flatnonzero(reduction.kind == PUMP)
+    pumps = pumps[pumps >= reduction.link_first[-1]]
+    return bool((reduction.base_flow[:, pumps] * np.where(reduction.forward[pumps], 1, -1) <= 0).any())
+
+
+def _has_cut_off_pipe(problem: Problem, reduction: Reduction) -> bool:
+    """Whether an open pipe is no element, because no water can reach it."""
+    pipes, decisions = problem.network.pipes, problem.decisions
+    is_open = usable_links(problem.network, decisions.pipe[~decisions.existing])[: len(pipes.ids)]
+    return bool(is_open.sum() > (reduction.kind == PIPE).sum())
+
+
+def _least_velocity_loss(problem: Problem, reduction: Reduction) -> Floats:
+    pipes, is_pipe = problem.network.pipes, reduction.kind != PUMP
+    widest = np.maximum(pipes.diameter, problem.require_catalog().diameter[-1])
+    least = np.ones(len(is_pipe))
+    least[is_pipe] = (_LEAST_FRICTION_FACTOR * pipes.length / (2 * GRAVITY * widest))[
+        reduction.origin[is_pipe]
+    ]
+    return least
+
+
+def _limits(problem: Problem, reduction: Reduction) -> Limits:
+    stations, nothing = problem.stations, np.empty(0, dtype=np.int64)
+    element_of_pipe = np.zeros(len(problem.network.pipes.ids), dtype=np.int64)
+    element_of_pipe[reduction.origin[reduction.kind == PIPE]] = np.flatnonzero(reduction.kind == PIPE)
+    return Limits(
+        elevation=_packed(problem.network.junctions.elevation),
+        min_pressure=_packed(problem.cases.min_pressure),
+        max_pressure=_packed(problem.cases.max_pressure),
+        min_velocity=float(problem.min_velocity),
+        max_velocity=float(problem.max_velocity),
+        least_velocity_loss=_least_velocity_loss(problem, reduction),
+        station_element=element_of_pipe[stations.pipe] if stations else nothing,
+        station_node=np.array(stations.node, dtype=np.int64) if stations else nothing,
+        max_outlet_head=_packed(stations.max_outlet_head) if stations else np.empty(0),
+        max_outlet_pressure=max_outlet_pressure(problem),
+    )

@@ -1,0 +1,128 @@
+"""The slow path: one design at a time through the validator's own simulation.
+
+It serves problems that need EPANET, and designs that the kernel could not solve or found too near a limit.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.base.arrays import Floats
+from ..core.hydraulics.limits import judge
+from ..core.hydraulics.simulation import simulate
+from ..core.hydraulics.states import Simulation
+from ..core.hydraulics.steady.circuit import pipe_law
+from ..core.model.assemble import clock
+from ..core.model.design import Design, design_from_options
+from ..core.model.headloss import cross_section
+from ..core.model.problem import Problem
+from .batches.kernel import FEASIBLE, INFEASIBLE, NEAR_A_LIMIT, Batch
+
+_MOST_REMEMBERED_OPTIONS = 1_000_000
+
+
+class _Figures(NamedTuple):
+    status: int
+    margin: float
+    violation: float
+    squared_violation: float
+
+
+class Simulator:
+    def __init__(self, problem: Problem) -> None:
+        network, cases, times = problem.network, problem.cases, problem.network.times
+        self._problem = problem
+        # What gets a row of heads: the loading cases, with EPANET's regular steps in place of the first.
+        self.state_names, self._demand = cases.names, cases.demand
+        if network.needs_epanet and times.duration:
+            steps = range(
+                0, times.duration + 1, min(times.hydraulic_step, times.pattern_step, times.report_step)
+            )
+            self.state_names = (*map(clock, steps), *cases.names[1:])
+            self._demand = np.vstack([*map(network.demand_at, steps), cases.demand[1:]])
+        # A converged population offers the same borderline design again and again.
+        self._borderline: dict[bytes, _Figures] = {}
+
+    def evaluate(self, batch: Batch) -> None:
+        """Fills in every row, without the kernel."""
+        prices = self._problem.options.cost
+        for row, x in enumerate(batch.x):
+            batch.cost[row] = np.cumsum(np.append(0.0, prices[np.arange(len(x)), x]))[
+                -1
+            ]  # the kernel's order
+            self._simulate(batch, row)
+
+    def settle(self, batch: Batch, row: int) -> None:
+        """Decides a row that the kernel left open."""
+        if batch.status[row] != NEAR_A_LIMIT:
+            self._simulate(batch, row)
+            return
+        key = batch.x[row].astype(np.uint8).tobytes() + batch.pump_heads[row].tobytes()
+        if (figures := self._borderline.get(key)) is None:
+            if len(self._borderline) * (len(key) + 100) > _MOST_REMEMBERED_OPTIONS:
+                self._borderline.clear()
+            figures = self._borderline[key] = self._simulate(batch, row, with_details=False)
+        _write(figures, batch, row)
+
+    def _simulate(self, batch: Batch, row: int, with_details: bool = True) -> _Figures:
+        problem = self._problem
+        design = design_from_options(problem, batch.x[row], batch.pump_heads[row])
+        simulation = simulate(problem, design)
+        figures = _figures(problem, simulation)
+        _write(figures, batch, row)
+        if with_details and len(batch.heads):
+            batch.heads[row] = self._by_state(simulation, simulation.heads[:, : batch.heads.shape[2]])
+        if with_details and len(batch.velocities):
+            batch.velocities[row] = self._by_state(simulation, _velocities(problem, design, simulation))
+        if with_details and len(batch.resilience):
+            batch.resilience[row] = self._resilience(simulation)
+        return figures
+
+    def _by_state(self, simulation: Simulation, values: Floats) -> Floats:
+        """The rows of `state_names`; NaN if the simulation failed, or EPANET did not stop at that time."""
+        row_of = {} if simulation.failure else {name: row for row, name in enumerate(simulation.names)}
+        padded = np.vstack([values, np.full(values.shape[1], np.nan)])
+        return padded[[row_of.get(name, -1) for name in self.state_names]]
+
+    def _resilience(self, simulation: Simulation) -> float:
+        network, demand = simulation.sized.network, self._demand
+        minimum = np.nan_to_num(simulation.sized.cases.min_pressure[simulation.case], neginf=0.0)
+        spare = self._by_state(simulation, simulation.heads - network.junctions.elevation - minimum)
+        surplus = np.where(demand != 0, demand * spare[:, : demand.shape[1]], 0.0).sum(axis=1)
+        lost = pipe_law(network, simulation.headloss).loss(simulation.flows) * simulation.flows
+        available = surplus + self._by_state(simulation, lost).sum(axis=1)
+        counts = (available > 0) & demand.any(axis=1)
+        return float((surplus[counts] / available[counts]).min()) if counts.any() else math.nan
+
+
+def _write(figures: _Figures, batch: Batch, row: int) -> None:
+    batch.status[row], batch.margin[row] = figures.status, figures.margin
+    if len(batch.violation):
+        batch.violation[row], batch.squared_violation[row] = figures.violation, figures.squared_violation
+
+
+def _figures(problem: Problem, simulation: Simulation) -> _Figures:
+    if simulation.failure or simulation.starved.any():
+        return _Figures(INFEASIBLE, -math.inf, math.inf, math.inf)
+    judgement = judge(problem, simulation)
+    broken = np.array([(found.value, found.limit) for found in judgement.violations]).reshape(-1, 2)
+    breach, limit = np.abs(broken[:, 0] - broken[:, 1]), broken[:, 1]
+    return _Figures(
+        status=FEASIBLE if judgement.verdict == "feasible" else INFEASIBLE,
+        margin=judgement.margin,
+        violation=float(breach.sum()),
+        squared_violation=float(((breach / np.where(limit == 0, 1.0, limit)) ** 2).sum()),
+    )
+
+
+def _velocities(problem: Problem, design: Design, simulation: Simulation) -> Floats:
+    """The simulation holds only the duplicates that are laid, but each possible one has a column."""
+    network, existing = simulation.sized.network, problem.decisions.existing
+    is_cut_off = np.pad(np.isnan(simulation.heads), ((0, 0), (0, len(network.sources.ids))))
+    is_live = (network.pipes.carries_flow & ~is_cut_off[:, network.pipes.start]) | (simulation.flows != 0)
+    is_laid = np.append(np.ones(len(problem.network.pipes.ids), dtype=bool), design.diameter[existing] > 0)
+    velocities = np.full((len(simulation.flows), len(is_laid)), np.nan)
+    speed = np.abs(simulation.flows) / cross_section(np.maximum(network.pipes.diameter, 1e-9))
+    velocities[:, is_laid] = np.where(is_live, speed, np.nan)
+    return velocities

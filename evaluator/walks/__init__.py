@@ -1,0 +1,1 @@
+"""The kernel that moves from one design to a neighbour."""

@@ -1,0 +1,137 @@
+"""The incremental path of the evaluator: moves of one or two pipes from a current design."""
+
+from operator import index
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core.base.arrays import Floats, Ints
+from ...core.base.errors import InputError
+from ...core.model.problem import Problem
+from ..evaluation import Evaluation
+from ..model import Model
+from . import moves
+from .moves import FEASIBLE, UNSURE
+from .state import NONE, State, new_state
+
+
+class Owner(Protocol):
+    """What a walk needs of the evaluator that made it."""
+
+    problem: Problem
+    model: Model | None
+    evaluations: int
+
+    def settle(self, x: ArrayLike) -> Evaluation: ...
+
+
+class Walk:
+    """A current design, and moves that are tried from it. Made by `Evaluator.walk`.
+
+    Starting, `try_move` and `reset` count as one evaluation each; nothing else counts. No pumping station is
+    built. A walk is for one thread.
+    """
+
+    def __init__(self, evaluator: Owner, x: ArrayLike) -> None:
+        problem, model = evaluator.problem, evaluator.model
+        self._evaluator, self._counts = evaluator, problem.option_counts.tolist()
+        self._state = None if model is None or problem.stations else new_state(problem, model)
+        self._solved: State | None = None  # the state, unless it failed to solve the current design
+        self._move: tuple[int, int, int, int] | None = None
+        self.reset(x)
+
+    @property
+    def x(self) -> Ints:
+        """The current design. It is read-only, and later moves leave it as it is."""
+        return self._x
+
+    @property
+    def cost(self) -> float:
+        return self._cost
+
+    @property
+    def feasible(self) -> bool:
+        return self._feasible
+
+    @property
+    def margin(self) -> float:
+        """The least pressure above the minimum, in metres."""
+        return self._margin
+
+    def heads(self) -> Floats:
+        """Loading cases × junctions, in metres; NaN where a junction is cut off."""
+        if self._solved is None:
+            return np.array(self._settled.heads).squeeze(axis=0)
+        network, layout = self._evaluator.problem.network, self._solved.layout
+        heads = np.full((self._solved.loading.cases, len(network.node_ids)), np.nan)
+        heads[:, layout.node] = self._solved.current.head[:, : layout.nodes]
+        return heads[:, : len(network.junctions.ids)]
+
+    def reset(self, x: ArrayLike) -> None:
+        """Jumps to the design `x`."""
+        self._evaluator.problem.sizes_of(x)  # refuses anything but a design
+        self._evaluator.evaluations += 1
+        self._become(np.array(x, dtype=np.int64), None, is_solved=False)
+
+    def try_move(self, pipe: int, option: int, pipe2: int | None = None, option2: int | None = None) -> bool:
+        """Whether the design is feasible with `option` for decision `pipe`, and `option2` for `pipe2`."""
+        move = (*self._checked(pipe, option), NONE, 0)
+        if pipe2 is not None or option2 is not None:
+            move = (*move[:2], *self._checked(pipe2, option2))
+            if move[0] == move[2]:
+                raise InputError(f"a move names decision {pipe} twice")
+        self._evaluator.evaluations += 1
+        self._move = None  # so that an interrupted try can't be accepted
+        verdict = UNSURE if self._solved is None else moves.try_move(self._solved, *move)
+        self._tried = self._evaluator.settle(self._moved(move)) if verdict == UNSURE else None
+        self._move = move
+        self._verdict = verdict == FEASIBLE if self._tried is None else bool(self._tried.feasible[0])
+        return self._verdict
+
+    def accept(self) -> None:
+        """Makes the last move that was tried the current design, whether or not it is feasible."""
+        if self._move is None:
+            raise InputError("there is no move to accept: call try_move first")
+        is_solved = self._solved is not None and moves.accept(self._solved)
+        self._become(self._moved(self._move), self._tried, is_solved)
+
+    def _checked(self, pipe: int | None, option: int | None) -> tuple[int, int]:
+        try:
+            decision, chosen = index(pipe), index(option)  # type: ignore[arg-type]
+        except TypeError:
+            raise InputError(f"a move takes pairs of integers, not {pipe!r} and {option!r}") from None
+        if not 0 <= decision < len(self._counts):
+            raise InputError(f"decision {pipe} is out of range: there are 0 to {len(self._counts) - 1}")
+        if not 0 <= chosen < self._counts[decision]:
+            raise InputError(
+                f"option {option} of pipe {self._evaluator.problem.decision_ids[decision]} is out of range: "
+                f"it has options 0 to {self._counts[decision] - 1}"
+            )
+        return decision, chosen
+
+    def _moved(self, move: tuple[int, int, int, int]) -> Ints:
+        x = self._x.copy()
+        x[move[0]] = move[1]
+        if move[2] != NONE:
+            x[move[2]] = move[3]
+        return x
+
+    def _become(self, x: Ints, settled: Evaluation | None, is_solved: bool) -> None:
+        """Makes `x` current. `settled` is the validator's word on it, and `is_solved` that of the kernel."""
+        state, verdict = self._state, None
+        if is_solved:
+            verdict = self._verdict
+        elif state is not None:
+            state.x[:] = x
+            is_solved = moves.restart(state)
+            if is_solved and (outcome := moves.try_move(state, NONE, 0, NONE, 0)) != UNSURE:
+                verdict, is_solved = outcome == FEASIBLE, moves.accept(state)
+        x.setflags(write=False)
+        self._x, self._move, self._solved = x, None, state if is_solved else None
+        if self._solved is not None and verdict is not None and settled is None:
+            self._cost, self._margin, self._feasible = self._solved.cost, self._solved.margin, verdict
+        else:
+            self._settled = exact = settled or self._evaluator.settle(x)
+            self._cost, self._margin = float(exact.cost[0]), float(exact.margin[0])
+            self._feasible = bool(exact.feasible[0])

@@ -1,0 +1,1 @@
+"""Published results beside ours: the audit of claims, and the replication."""

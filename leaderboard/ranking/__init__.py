@@ -1,0 +1,1 @@
+"""Ranks checked results, and prints the ranking."""

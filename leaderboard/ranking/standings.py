@@ -1,0 +1,137 @@
+"""The leaderboard by instance: one row for each solver under each budget."""
+
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from ..results.checked import ROUNDING, Checked, Contest, reaches
+from ..results.result import Budget
+from .options import DEFAULT_TARGET
+
+STANDINGS_FORMAT = 1
+SUBMITTED = "submitted"
+
+
+@dataclass(frozen=True)
+class Standing:
+    """The fields are the keys of the JSON and CSV output. Shares and gaps are fractions of 1.
+
+    Costs are over the runs that found a feasible design; shares are over all runs, failed ones included.
+    """
+
+    instance: str
+    solver: str
+    budget: str
+    rank: int
+    runs: int
+    best: float | None
+    mean: float | None
+    std: float | None
+    worst: float | None
+    feasible_share: float
+    failed: int
+    success_rate: float
+    target: float | None
+    evaluations_to_target: float | None  # the mean over the runs that reached it
+    evaluations: float | None
+    self_reported: bool  # `evaluations` is the authors' word
+    seconds: float | None
+    best_known: float | None
+    best_gap: float | None
+    mean_gap: float | None
+    lower_bound: float | None
+    bound_gap: float | None  # of the best run
+    authors: str | None
+    max_evals: int | None
+    time_limit: float | None
+    checksum: str
+    format: int = STANDINGS_FORMAT
+
+
+def gap(cost: float | None, reference: float | None) -> float | None:
+    """How far the cost is above the reference, as a share of the reference."""
+    if cost is None or reference is None:
+        return None
+    if abs(cost - reference) <= ROUNDING * cost:
+        return 0.0
+    return cost / reference - 1 if reference > 0 else None
+
+
+def by_budget(contest: Contest) -> dict[Budget | None, dict[str, list[Checked]]]:
+    """Each solver's results under each budget; None holds the submitted designs."""
+    groups: dict[Budget | None, dict[str, list[Checked]]] = defaultdict(lambda: defaultdict(list))
+    for checked in contest.results:
+        groups[checked.result.budget][checked.result.label].append(checked)
+    return {budget: dict(groups[budget]) for budget in sorted(groups, key=budget_order)}
+
+
+def budget_order(budget: Budget | None) -> tuple[bool, float, float]:
+    if budget is None:
+        return True, 0, 0
+    return False, budget.max_evals or math.inf, budget.time_limit or math.inf
+
+
+def standings(contests: Iterable[Contest], target: float = DEFAULT_TARGET) -> list[Standing]:
+    """By budget, then by instance, then best first."""
+    rows = []
+    for contest in contests:
+        for budget, solvers in by_budget(contest).items():
+            entrants = list(solvers.values())
+            if budget is None:  # a submitted design stands alone, whatever its authors call their method
+                entrants = [[checked] for designs in entrants for checked in designs]
+            merits = [_merit(results) for results in entrants]
+            ranked = [
+                _standing(contest, results, 1 + sum(other < merit for other in merits), target)
+                for results, merit in zip(entrants, merits, strict=True)
+            ]
+            rows += [(budget_order(budget), row) for row in sorted(ranked, key=lambda r: (r.rank, r.solver))]
+    return [row for _, row in sorted(rows, key=lambda pair: pair[0])]
+
+
+def _merit(results: Sequence[Checked]) -> tuple[float, float]:
+    """Reliability comes first, or a solver could lead with the mean of its one lucky run."""
+    costs = [checked.cost for checked in results if checked.cost is not None]
+    return -len(costs) / len(results), float(f"{_mean(costs) or 0:.10g}")
+
+
+def _standing(contest: Contest, results: Sequence[Checked], rank: int, percent: float) -> Standing:
+    first, budget = results[0].result, results[0].result.budget
+    costs = [checked.cost for checked in results if checked.cost is not None]
+    target = None if contest.best_known is None else contest.best_known * (1 + percent / 100)
+    best, mean = min(costs, default=None), _mean(costs)
+    return Standing(
+        instance=contest.name,
+        solver=first.label,
+        budget=str(budget) if budget else SUBMITTED,
+        rank=rank,
+        runs=len(results),
+        best=best,
+        mean=mean,
+        std=statistics.stdev(costs) if len(costs) > 1 else None,
+        worst=max(costs, default=None),
+        feasible_share=len(costs) / len(results),
+        failed=sum(bool(checked.result.failure) for checked in results),
+        success_rate=sum(reaches(cost, target or 0) for cost in costs) / len(results),
+        target=target,
+        evaluations_to_target=_mean(checked.evaluations_to(target or 0) for checked in results),
+        evaluations=_mean(checked.result.evaluations for checked in results),
+        self_reported=budget is None,
+        seconds=_mean(checked.result.seconds for checked in results),
+        best_known=contest.best_known,
+        best_gap=gap(best, contest.best_known),
+        mean_gap=gap(mean, contest.best_known),
+        lower_bound=contest.lower_bound,
+        bound_gap=gap(best, contest.lower_bound),
+        authors=first.authors,
+        max_evals=budget.max_evals if budget else None,
+        time_limit=budget.time_limit if budget else None,
+        checksum=first.checksum,
+    )
+
+
+def _mean(values: Iterable[float | None]) -> float | None:
+    """Exact, so that the mean of equal costs is that cost."""
+    given = [value for value in values if value is not None]
+    return float(statistics.mean(given)) if given else None

@@ -1,0 +1,1 @@
+"""Stores results, checks them again, and takes submissions."""

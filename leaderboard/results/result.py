@@ -1,0 +1,114 @@
+"""One run or one submitted design, as a line of a results file holds it."""
+
+import hashlib
+import json
+from typing import Annotated, Any
+
+import msgspec
+from msgspec import Meta, Struct, field
+
+from ...core.base.errors import InputError
+from ...core.base.text import counted
+
+RESULT_FORMAT = 1
+
+Count = Annotated[int, Meta(ge=0, le=10**18)]
+Seconds = Annotated[float, Meta(ge=0, le=1e12)]
+Point = tuple[Count, Seconds, float]  # evaluations, seconds, and the least cost so far
+
+
+class NewerFormatError(InputError):
+    """A later release wrote the result, so it is neither damaged nor readable."""
+
+
+class Budget(Struct, frozen=True, omit_defaults=True):
+    max_evals: Annotated[int, Meta(ge=1, le=10**18)] | None = None
+    time_limit: Annotated[float, Meta(gt=0, le=1e9)] | None = None
+
+    def __str__(self) -> str:
+        limits = [counted(self.max_evals, "evaluation")] if self.max_evals else []
+        limits += [f"{self.time_limit:.12g} s"] if self.time_limit else []
+        return " or ".join(limits) or "each solver's own stopping rule"
+
+
+class Identity(Struct, frozen=True, omit_defaults=True, kw_only=True):
+    """What tells one result from another. A folder holds each at most once."""
+
+    format: int
+    instance: str
+    solver: str
+    settings: dict[str, Any] = field(default_factory=dict)  # the parameters that the campaign changed
+    seed: Count | None = None
+    budget: Budget | None = None  # None for a submitted design, whose effort nobody counted here
+    checksum: str
+    submission: str | None = None  # a digest of the submitted design
+
+    @property
+    def key(self) -> tuple[str, str, str, str, int, str]:
+        seed = -1 if self.seed is None else self.seed
+        return self.instance, self.checksum, repr(self.budget), self.label, seed, self.submission or ""
+
+    @property
+    def label(self) -> str:
+        """The solver's name in a table, with the settings that make it a variant."""
+        settings = ", ".join(f"{name}={setting_text(value)}" for name, value in sorted(self.settings.items()))
+        return f"{self.solver}({settings})" if settings else self.solver
+
+
+class Result(Identity, frozen=True, kw_only=True):
+    """Nothing here is trusted until `verification` has checked it."""
+
+    cost: float | None = None
+    evaluations: Count | None = None
+    seconds: Seconds | None = None
+    stop_reason: str | None = None
+    failure: str | None = None
+    authors: str | None = None
+    notes: str | None = None
+    parameters: dict[str, Any] = field(default_factory=dict)  # all of them, defaults included
+    versions: dict[str, str] = field(default_factory=dict)
+    machine: str | None = None
+    improvements: Count | None = None  # how long the trace was before it was thinned
+    trace: tuple[Point, ...] = ()
+    pump_heads: tuple[float, ...] = ()  # in metres
+    design: str | tuple[Count, ...] | None = None  # see `packing`
+
+
+def setting_text(value: object) -> str:
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return value if isinstance(value, str) else json.dumps(value, sort_keys=True)
+
+
+def result_line(result: Result) -> bytes:
+    content = msgspec.json.decode(msgspec.json.encode(result))
+    return msgspec.json.encode({**content, "seal": _seal(content)})
+
+
+def parse_result(line: bytes) -> Result:
+    """Raises InputError for a line that is damaged, or that was changed after it was written."""
+    try:
+        content = msgspec.json.decode(line, type=dict[str, Any])
+        version = content.get("format")
+        if isinstance(version, int) and version > RESULT_FORMAT:
+            raise NewerFormatError(
+                f"this result has format {version}, and this wdnbench reads up to {RESULT_FORMAT}; upgrade it"
+            )
+        result = msgspec.convert(content, Result)
+    except (msgspec.MsgspecError, UnicodeDecodeError, RecursionError) as error:
+        raise InputError(f"the line is damaged ({error})") from None
+    if content.pop("seal", None) != _seal(content):
+        raise InputError("the result was edited after it was written")
+    return result
+
+
+def _seal(content: dict[str, Any]) -> str:
+    """Shows up edits, though it would not stop a forger. It omits the final cost, which is recomputed."""
+    sealed = {**content, "cost": None}
+    if trace := content.get("trace"):
+        sealed["trace"] = [*trace[:-1], trace[-1][:2]]
+    return digest(json.dumps(sealed, sort_keys=True))
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:8]

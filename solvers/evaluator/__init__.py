@@ -1,1 +1,0 @@
-"""Compiled hydraulics for search."""

@@ -1,0 +1,213 @@
+"""The protocol: a solver is a function of one `Search`, which counts, records and stops it."""
+
+import math
+import sys
+from collections import deque
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import msgspec
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core.base.arrays import Floats, Ints
+from ...core.base.errors import InputError, listing
+from ...core.model.problem import Problem
+from ...evaluator.compiling.clock import Clock
+from ...evaluator.evaluation import Evaluation
+from ...evaluator.evaluator import Evaluator
+from .parameters import Record, fill
+from .pump_heads import no_pump_heads
+from .run import Found, Improvement, Run, StopReason, with_best
+from .stopping import Limits
+
+Progress = Callable[[int, float, float | None], object]  # evaluations, seconds, best cost
+
+_DESIGNS_KEPT = 32
+_PROGRESS_EVERY = 0.1  # seconds
+# Sums of the same prices in another order differ by less than this share, and are no improvement.
+_ROUNDING = 1e-12
+
+
+class Stop(BaseException):
+    """Unwinds a solver when a limit is reached. `except Exception` in the solver does not swallow it."""
+
+
+class Search:
+    """One run, as its solver sees it. Any evaluation may end the run, so a solver may loop forever."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        evaluator: Evaluator,
+        solver: str,
+        seed: int,
+        limits: Limits,
+        chosen: Mapping[str, Any],
+        clock: Clock,
+        progress: Progress | None,
+    ) -> None:
+        self.problem, self.limits = problem, limits
+        self.rng = np.random.default_rng(seed)
+        self.evaluations = 0
+        self.best_cost = math.inf
+        self.evaluator = evaluator  # uncounted: what a solver looks at here, it reports with `spend`
+        self._solver, self._seed, self._clock = solver, seed, clock
+        self._unread, self._chosen = bool(chosen), chosen
+        self._parameters: dict[str, Any] = {}
+        self._trace: list[Improvement] = []
+        self._latest: deque[Found] = deque(maxlen=_DESIGNS_KEPT)
+        self._best_at = 0
+        self._progress, self._next_progress = progress, 0.0 if progress else math.inf
+        self._stop_reason: StopReason | None = None
+
+    @property
+    def seconds(self) -> float:
+        """Time since the start, without compilation."""
+        return self._clock.seconds()
+
+    @property
+    def evaluations_left(self) -> int:
+        """What remains of `max_evals`; a huge number if there is none."""
+        return (self.limits.max_evals or sys.maxsize) - self.evaluations
+
+    @property
+    def seconds_left(self) -> float:
+        """What remains of `time_limit`; infinite if there is none."""
+        return (self.limits.time_limit or math.inf) - self.seconds
+
+    @property
+    def best_x(self) -> Ints | None:
+        """The cheapest feasible design so far."""
+        return self._latest[-1].x.copy() if self._latest else None
+
+    def parameters(self, record: type[Record], /, **defaults: Any) -> Record:
+        """The solver's dataclass, filled from the user's settings, then `defaults`, then its own defaults."""
+        filled = fill(record, defaults, self._chosen, self._solver)
+        self._parameters, self._unread = msgspec.to_builtins(filled), False
+        return filled
+
+    def evaluate(self, x: ArrayLike, pump_heads: ArrayLike | None = None, **wanted: bool) -> Evaluation:
+        """As `Evaluator.evaluate`. A batch that would pass `max_evals` is cut there, and ends the run."""
+        self._before_evaluating(pump_heads)
+        designs, left = np.atleast_2d(x), self.evaluations_left
+        heads = None if pump_heads is None else np.atleast_2d(np.asarray(pump_heads, dtype=np.float64))
+        if len(designs) > left:
+            designs, heads = designs[:left], None if heads is None else heads[:left]
+        result = self.evaluator.evaluate(designs, heads, **wanted)
+        for row in np.flatnonzero(result.feasible & (result.cost < self.best_cost)).tolist():
+            lifts = None if heads is None else heads[row % len(heads)]
+            self.record(designs[row], result.cost[row], lifts, after=row + 1)
+        self.spend(len(designs))
+        return result
+
+    def walk(self, x: ArrayLike) -> "CountedWalk":
+        """As `Evaluator.walk`: moves of one or two pipes from the design `x`. Starting is one evaluation."""
+        self._before_evaluating(None)
+        return CountedWalk(self, x)
+
+    def record(
+        self, x: ArrayLike, cost: float, pump_heads: ArrayLike | None = None, *, after: int = 0
+    ) -> None:
+        """Offers a feasible design that the solver evaluated itself, `after` evaluations not yet spent."""
+        if cost < self.best_cost * (1 - _ROUNDING):
+            step = Improvement(self.evaluations + int(after), self.seconds, float(cost))
+            heads = None if pump_heads is None else np.array(pump_heads, dtype=np.float64)
+            self._latest.append(Found(step, np.array(x, dtype=np.int64), heads))
+            self._trace.append(step)
+            self.best_cost, self._best_at = step.cost, step.evaluations
+
+    def spend(self, evaluations: int = 0) -> None:
+        """Counts evaluations that the solver made itself, and ends the run if a limit is reached."""
+        if not 0 <= evaluations <= self.evaluations_left:
+            raise ValueError(f"{evaluations} evaluations were spent with {self.evaluations_left} left")
+        self.evaluations += int(evaluations)
+        seconds = self._clock.seconds()
+        if seconds >= self._next_progress and self._progress:
+            self._next_progress = seconds + _PROGRESS_EVERY
+            self._progress(self.evaluations, seconds, self.best_cost if self._latest else None)
+        since_best = self.evaluations - self._best_at
+        reason = self.limits.reached(self.evaluations, seconds, since_best, self.best_cost)
+        self._stop_reason = self._stop_reason or reason
+        if self._stop_reason:
+            raise Stop
+
+    def _before_evaluating(self, pump_heads: ArrayLike | None) -> None:
+        if self._stop_reason:
+            raise Stop
+        self._refuse_unread_parameters()
+        if pump_heads is None and self.problem.stations:
+            raise InputError(no_pump_heads(self._solver, self.problem))
+
+    def _refuse_unread_parameters(self) -> None:
+        if self._unread:
+            raise InputError(f"{self._solver} reads no parameters, so {listing(self._chosen)} can't be set")
+
+    def _run(self) -> Run:
+        reason = self._stop_reason or "finished"
+        trace = tuple(self._trace)
+        run = Run(
+            self._solver, self._seed, self.evaluations, self.seconds, reason, self._parameters, trace=trace
+        )
+        return with_best(run, self.problem, tuple(self._latest))
+
+
+class CountedWalk:
+    """A `Walk` whose every look is counted, and recorded if it is the best so far, accepted or not."""
+
+    def __init__(self, search: Search, x: ArrayLike) -> None:
+        self._search, self._prices = search, search.problem.options.cost
+        self._walk = search.evaluator.walk(x)
+        self._count_current()
+
+    @property
+    def x(self) -> Ints:
+        return self._walk.x
+
+    @property
+    def cost(self) -> float:
+        return self._walk.cost
+
+    @property
+    def feasible(self) -> bool:
+        return self._walk.feasible
+
+    @property
+    def margin(self) -> float:
+        return self._walk.margin
+
+    def heads(self) -> Floats:
+        return self._walk.heads()
+
+    def try_move(self, pipe: int, option: int, pipe2: int | None = None, option2: int | None = None) -> bool:
+        """Whether the design is feasible with `option` for decision `pipe`, and `option2` for `pipe2`."""
+        search, walk = self._search, self._walk
+        if search._stop_reason:
+            raise Stop
+        feasible = walk.try_move(pipe, option, pipe2, option2)
+        if feasible:
+            move = {pipe: option} if pipe2 is None or option2 is None else {pipe: option, pipe2: option2}
+            cost, price, x = walk.cost, self._prices.item, walk.x
+            for decision, chosen in move.items():
+                cost += price(decision, chosen) - price(decision, x.item(decision))
+            if cost < search.best_cost:
+                moved = x.copy()
+                moved[list(move)] = list(move.values())
+                search.record(moved, cost, after=1)
+        search.spend(1)
+        return feasible
+
+    def accept(self) -> None:
+        """Makes the last move that was tried the current design."""
+        self._walk.accept()
+
+    def reset(self, x: ArrayLike) -> None:
+        """Jumps to another design, for one evaluation."""
+        self._search._before_evaluating(None)
+        self._walk.reset(x)
+        self._count_current()
+
+    def _count_current(self) -> None:
+        if self.feasible:
+            self._search.record(self.x, self.cost, after=1)
+        self._search.spend(1)

@@ -1,0 +1,88 @@
+"""Runs one solver on one problem. The result is the fast evaluator's; `wdnbench.solve` adds the validator."""
+
+import signal
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from types import FrameType
+from typing import Any
+
+from ..core.base.errors import InputError
+from ..core.model.problem import Problem
+from ..evaluator.compiling.clock import running_clock
+from ..evaluator.evaluator import Evaluator
+from .protocol.run import Interrupted, Run
+from .protocol.search import Progress, Search, Stop
+from .protocol.stopping import Limits, whole_number
+from .registry import DEFAULT_SOLVER, SOLVERS, Solver, find_solver, refusal, solver_name, users_error
+
+
+def run_solver(
+    problem: Problem,
+    solver: str | Solver = DEFAULT_SOLVER,
+    *,
+    seed: int = 0,
+    max_evals: int | None = None,
+    time_limit: float | None = None,
+    stagnation: int | None = None,
+    target: float | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    progress: Progress | None = None,
+) -> Run:
+    """Ctrl-C raises `Interrupted`, a KeyboardInterrupt that carries the run so far."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"solve takes a problem from wdnbench.load, not a {type(problem).__name__}")
+    if not isinstance(solver, str) and not callable(solver):
+        raise InputError(f"a solver is a name or a function, not {solver!r}")
+    limits, seed = Limits(max_evals, time_limit, stagnation, target), whole_number("seed", seed, least=0)
+    name = solver_name(solver)
+    function = find_solver(solver) if isinstance(solver, str) else solver
+    if reason := refusal(name, problem):
+        raise InputError(reason)
+
+    with running_clock() as clock:
+        search = Search(problem, Evaluator(problem), name, seed, limits, parameters or {}, clock, progress)
+        with _noting_ctrl_c(search):
+            _call(function, name, search)
+    run = search._run()
+    if run.stop_reason == "interrupted":
+        raise Interrupted(run)
+    search._refuse_unread_parameters()
+    return run
+
+
+def _call(solver: Solver, name: str, search: Search) -> None:
+    try:
+        returned = solver(search)
+    except Stop:
+        return
+    except KeyboardInterrupt:
+        search._stop_reason = "interrupted"
+        return
+    except (Exception, SystemExit) as error:
+        if search._stop_reason == "interrupted":
+            return
+        if name in SOLVERS or isinstance(error, InputError | MemoryError):
+            raise
+        raise users_error(f"solver {name}", error) from error
+    if returned is not None and not search.evaluations:
+        raise InputError(f"{name} evaluated nothing: a solver hands its designs to search.evaluate")
+
+
+@contextmanager
+def _noting_ctrl_c(search: Search) -> Iterator[None]:
+    """Compiled code may swallow a KeyboardInterrupt or raise another error for it, so the search is told."""
+
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        search._stop_reason = "interrupted"
+        raise KeyboardInterrupt
+
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
