@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from ..core.base.arrays import Bools, Floats, Ints
+from ..evaluator.compiling.cache import cached
 from .laws import ROUNDING, Law, down, flow_at, flows, loss_at, up
 from .layout import NONE, sum_below
 from .model import Links, Loading, Model
@@ -104,7 +104,7 @@ def _loop_limits(model: Model, loading: Loading) -> tuple[Floats, Ints]:
     return most * (1 + 100 * ROUNDING), ceiling
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def option_range(law: Law, flow: Floats, start: Floats, end: Floats) -> tuple[float, float]:
     """The flows that fit one option within the intervals of its link. Low exceeds high if none does."""
     low, high = max(flow[LOW], -law.most_flow), min(flow[HIGH], law.most_flow)
@@ -120,7 +120,7 @@ def option_range(law: Law, flow: Floats, start: Floats, end: Floats) -> tuple[fl
     return low, high
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def _narrow(interval: Floats, low: float, high: float) -> float:
     """Returns the share of the interval that went, and inf if nothing is left."""
     width = interval[HIGH] - interval[LOW]
@@ -134,7 +134,7 @@ def _narrow(interval: Floats, low: float, high: float) -> float:
     return 0.0 if gone < 1e-7 else 1.0 if width == math.inf else gone / width
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def _revise_link(links: Links, link: int, allowed: Bools, flow: Floats, head: Floats) -> float:
     start, end = head[links.start[link]], head[links.end[link]]
     least_flow, most_flow, least_loss, most_loss = math.inf, -math.inf, math.inf, -math.inf
@@ -157,7 +157,7 @@ def _revise_link(links: Links, link: int, allowed: Bools, flow: Floats, head: Fl
     )
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def _balance(links: Links, walk: Ints, balanced: Bools, drawn: Floats, flow: Floats) -> float:
     """What a link brings to a junction is what the junction draws, less what the others bring."""
     least, most, size = -drawn, -drawn, np.abs(drawn)  # the surplus at each node
@@ -186,7 +186,7 @@ def _balance(links: Links, walk: Ints, balanced: Bools, drawn: Floats, flow: Flo
     return change
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def tighten(links: Links, conditions: Conditions, box: Box) -> bool:
     """Narrows the box in place, without losing a feasible design. Returns False if it holds none."""
     for sweep in range(_SWEEPS):

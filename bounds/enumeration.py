@@ -3,10 +3,10 @@
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from ..core.base.arrays import Bools, Floats, Ints
+from ..evaluator.compiling.cache import cached
 from ..evaluator.evaluator import Evaluator
 from .model import Model
 from .proof import Proof
@@ -100,7 +100,7 @@ def designs_within(cost: Floats, budget: float, surcharge: Floats, room: float, 
     return designs[:count] if count >= 0 else None
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def _rough_count(amounts: Floats, room: float, enough: float) -> float:
     """About how many designs sum to less than `room`. Each link must have an option of amount 0."""
     ways = np.zeros(_BINS)
@@ -118,7 +118,7 @@ def _rough_count(amounts: Floats, room: float, enough: float) -> float:
     return float(ways.sum())
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def _list(order: Ints, surcharge: Floats, room: float, extra: Floats, spare: float, designs: Options) -> int:
     """Depth first, with each link's options in rising order of surcharge. Returns -1 if it gives up."""
     links, options = order.shape

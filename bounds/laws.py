@@ -7,11 +7,11 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from ..core.base.arrays import Floats
 from ..core.model.headloss import LAMINAR_BELOW, TURBULENT_ABOVE
+from ..evaluator.compiling.cache import cached
 
 LAW = np.dtype(
     [
@@ -33,17 +33,17 @@ ROUNDING = 1e-11
 _SETTLED = 1e-13
 
 
-@njit(cache=True)
+@cached()
 def down(value: float) -> float:
     return value - ROUNDING * abs(value) if value < math.inf else value
 
 
-@njit(cache=True)
+@cached()
 def up(value: float) -> float:
     return value + ROUNDING * abs(value) if value > -math.inf else value
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def _darcy_factor(reynolds: float, roughness: float) -> float:
     if reynolds <= LAMINAR_BELOW:
         return 64 / reynolds
@@ -61,7 +61,7 @@ def _darcy_factor(reynolds: float, roughness: float) -> float:
     return first + t * (first_slope + t * (square + t * (2 * (first - factor) + first_slope + slope)))
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def _pipe_loss(law: Law, twin: bool, flow: float) -> float:
     """In the pipe or in its twin, for a positive flow."""
     resistance: float = law.twin_resistance if twin else law.resistance
@@ -73,7 +73,7 @@ def _pipe_loss(law: Law, twin: bool, flow: float) -> float:
     return (resistance * factor + minor) * flow * flow
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def _next_guess(guess: float, miss: float, last_guess: float, last_miss: float, step: int) -> float:
     """A secant step on logarithms, where every law has a slope between 1 and 4."""
     slope = (miss - last_miss) / (guess - last_guess)
@@ -84,7 +84,7 @@ def _next_guess(guess: float, miss: float, last_guess: float, last_miss: float, 
     return guess - miss / slope
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def _pipe_flow(law: Law, twin: bool, loss: float) -> float:
     resistance: float = law.twin_resistance if twin else law.resistance
     flow = math.pow(loss / resistance, 1 / law.exponent)
@@ -99,7 +99,7 @@ def _pipe_flow(law: Law, twin: bool, loss: float) -> float:
     return math.exp(guess)
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def flow_at(law: Law, loss: float) -> float:
     """The flow that loses this head. A station's lift is not part of its loss."""
     if law.power > 0:
@@ -113,7 +113,7 @@ def flow_at(law: Law, loss: float) -> float:
     return math.copysign(flow, loss)
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def loss_at(law: Law, flow: float) -> float:
     if law.power > 0:
         return -law.power / flow if flow > 0 else -math.inf
@@ -135,7 +135,7 @@ def loss_at(law: Law, flow: float) -> float:
     return math.copysign(loss, flow)
 
 
-@njit(cache=True)
+@cached()
 def _each(laws: Laws, values: Floats, inverse: bool) -> Floats:
     results = np.empty(len(laws))
     for at in range(len(laws)):

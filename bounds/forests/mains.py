@@ -8,11 +8,11 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 from scipy.sparse import csc_array
 
 from ...core.base.arrays import Floats, Ints
 from ...core.model.stations import Stations
+from ...evaluator.compiling.cache import cached
 from ..highs import solve_lp
 from ..laws import ROUNDING
 from ..layout import NONE
@@ -27,7 +27,7 @@ _SPARE_HEAD = 1e-6  # m, so that the validator can tell that a limit is kept
 _BLUR = 1e-6  # of a cell, for the rounding of a division
 
 
-@njit(cache=True)
+@cached()
 def _cheapest_shift(values: Floats, shifts: Ints, costs: Floats, cells: int) -> Floats:
     """For each cell, the least cost + values[cell + shift]."""
     least = np.full(cells, np.inf)

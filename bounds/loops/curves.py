@@ -7,9 +7,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from ...core.base.arrays import Floats, Ints
+from ...evaluator.compiling.cache import cached
 from ..boxes import HIGH, LOW, Box, option_range
 from ..laws import ROUNDING, Law, down, loss_at, up
 from ..model import Links
@@ -43,13 +43,13 @@ class _Link(NamedTuple):
     end_high: float
 
 
-@njit(cache=True)
+@cached()
 def _link(links: Links, link: int, terms: Floats, head: Floats) -> _Link:
     by, start, end = terms[link], head[links.start[link]], head[links.end[link]]
     return _Link(link, by[0], by[1], by[2], by[3], by[4], by[5], start[LOW], start[HIGH], end[LOW], end[HIGH])
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def _least_at(link: _Link, law: Law, flow: float, least_loss: float, most_loss: float) -> float:
     """The least value at one flow, over a range of losses and the start heads that suit each. No toll."""
     least_loss, most_loss = least_loss - law.most_lift, most_loss - law.least_lift
@@ -62,13 +62,13 @@ def _least_at(link: _Link, law: Law, flow: float, least_loss: float, most_loss: 
     return least + link.q * flow
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def _value_at(link: _Link, law: Law, tolls: Tolls, flow: float, loss: float) -> float:
     toll = toll_at(tolls, link.number, int(flow > 0), abs(flow))[0]
     return _least_at(link, law, flow, loss, loss) - link.toll * toll
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def _search(
     link: _Link,
     law: Law,
@@ -117,7 +117,7 @@ def _search(
         depth = stack[top, 4]
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def _price_option(
     link: _Link, law: Law, tolls: Tolls, flows: Floats, tolerance: float, best_flow: Floats, stack: Floats
 ) -> tuple[float, float]:
@@ -136,7 +136,7 @@ def _price_option(
     return bound - ROUNDING / 100 * size, found
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def price_links(
     links: Links, box: Box, terms: Floats, tolls: Tolls, chosen: Ints, tolerance: float, tables: Tables
 ) -> None:
@@ -170,7 +170,7 @@ def price_links(
                     found[option] += met
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def values_at(
     links: Links, head: Floats, terms: Floats, tolls: Tolls, base: Floats, flow_range: Floats, flow: Floats
 ) -> Floats:

@@ -16,9 +16,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from ...core.base.arrays import Floats, Ints
+from ...evaluator.compiling.cache import cached
 from ..laws import ROUNDING
 from ..layout import nearest_centres
 from ..model import Model
@@ -41,7 +41,7 @@ def no_tolls(links: int) -> Tolls:
     return Tolls(np.zeros((links, 2, 1)), np.zeros((links, 2, 1)), np.zeros((links, 2, 1)), 0.0)
 
 
-@njit(cache=True)
+@cached()
 def toll_at(tolls: Tolls, link: int, side: int, size: float) -> tuple[float, float]:
     """The toll and its slope."""
     corner, beyond = 0, tolls.flow.shape[2]
@@ -55,7 +55,7 @@ def toll_at(tolls: Tolls, link: int, side: int, size: float) -> tuple[float, flo
     return tolls.paid[link, side, corner] + rate * (size - tolls.flow[link, side, corner]), rate
 
 
-@njit(cache=True)
+@cached()
 def tolls_at(tolls: Tolls, link: Ints, flow: Floats) -> Floats:
     paid = np.empty(len(link))
     for at in range(len(link)):
@@ -142,7 +142,7 @@ class Districts:
         return Tolls(flow, paid, slope, due * (1 - 100 * ROUNDING))
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def _route(roads: _Roads, rates: Floats, demand: Floats, share: Floats) -> float:
     """Sends every demand by its cheapest route. Returns what they pay, and each district's share by arc."""
     nodes, due = demand.shape[1], 0.0
@@ -174,7 +174,7 @@ def _route(roads: _Roads, rates: Floats, demand: Floats, share: Floats) -> float
     return due
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def _fill(rates: Floats, size: Floats, flow: Floats, value: Floats, order: Ints, share: Floats) -> None:
     """Lets each link carry the flow that profits it most, and takes what it carries off each `share`."""
     districts, own = len(size), np.empty(len(size))
@@ -202,7 +202,7 @@ def _fill(rates: Floats, size: Floats, flow: Floats, value: Floats, order: Ints,
             room -= size[district]
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def _move(
     rates: Floats, excess: Floats, drift: Floats, mean: Floats, floor: Floats, step: float, weight: float
 ) -> None:

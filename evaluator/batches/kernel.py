@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numba
 import numpy as np
@@ -11,6 +10,7 @@ from numba.extending import is_jitted
 from numpy.typing import NDArray
 
 from ...core.base.arrays import Floats, Ints
+from ..compiling.cache import cached
 from ..compiling.lanes import KERNEL_OPTIONS, WIDTH, Lanes, everywhere, inlined, lesser, pick, store, where
 from ..model import Model, Workspace
 from .judging import (
@@ -130,7 +130,7 @@ def _evaluate_rows(model: Model, work: Workspace, batch: Batch, start: int, stop
 
 
 Kernel = Callable[[Model, Workspace, Batch, int, int], int]
-_dispatcher = numba.njit(nogil=True, **KERNEL_OPTIONS)(_evaluate_rows)
+_dispatcher: Any = cached(nogil=True, **KERNEL_OPTIONS)(_evaluate_rows)
 
 
 def load_kernel(model: Model, work: Workspace, batch: Batch) -> Kernel:
@@ -141,8 +141,5 @@ def load_kernel(model: Model, work: Workspace, batch: Batch) -> Kernel:
     """
     if not is_jitted(_dispatcher):  # NUMBA_DISABLE_JIT, for debugging
         return _evaluate_rows
-    if not _dispatcher.signatures:
-        with suppress(RuntimeError):  # no folder can be written, so each process compiles for itself
-            _dispatcher.enable_caching()
     signature = (*map(numba.typeof, (model, work, batch)), numba.int64, numba.int64)
     return cast(Kernel, _dispatcher.compile(signature))

@@ -8,7 +8,6 @@ Each function's Python body says what it does, on numpy arrays; the lowering bel
 Arithmetic, comparisons, `abs` and the elementwise functions take lanes and plain floats alike.
 """
 
-from collections.abc import Callable
 from typing import Any, TypeVar, cast, overload
 
 import numba
@@ -19,6 +18,7 @@ from numba.extending import lower_builtin, type_callable
 from numpy.typing import NDArray
 
 from ...core.base.arrays import Bools, Floats
+from .cache import Function
 from .vectors import (
     BINARY,
     DOUBLES,
@@ -43,7 +43,6 @@ from .vectors import WIDTH as WIDTH
 Lanes = Floats
 Mask = Bools
 Real = TypeVar("Real", float, Lanes)
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 # Kernels allocate nothing, and counting references to their many arrays would cost more than the arithmetic.

@@ -28,7 +28,8 @@ from numba.extending import (
 )
 from numpy.typing import NDArray
 
-from .lanes import KERNEL_OPTIONS, Function
+from .cache import Function, cached
+from .lanes import KERNEL_OPTIONS
 
 _WORD = ir.IntType(64)
 _WORDS_PER_FIELD = 2  # a number or an address, and the length of a table's rows
@@ -54,11 +55,8 @@ def summing(function: Function) -> Function:
 
 
 def entry(function: Function) -> Function:
-    """Compiles a function that Python calls, and keeps it on disk if some folder can be written."""
-    try:
-        return _compiled(function, cache=True)
-    except RuntimeError:
-        return _compiled(function)
+    """Compiles a function that Python calls, and keeps it on disk."""
+    return cached(**KERNEL_OPTIONS)(function)
 
 
 def copy(source: NDArray[Any], target: NDArray[Any], count: int) -> None:

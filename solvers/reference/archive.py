@@ -5,10 +5,10 @@ from typing import Annotated
 
 import numpy as np
 from msgspec import Meta
-from numba import njit
 
 from ...core.base.arrays import Floats
 from ...core.model.rules import NonNegative, Positive
+from ...evaluator.compiling.cache import cached
 from ..protocol.parameters import Count, Parameters, Population, Share
 
 # Maps one row of continuous values an ant to penalised costs. It rounds the discrete ones down itself.
@@ -98,7 +98,7 @@ def rank_chances(count: int, q: float) -> Floats:
     return weight / float(weight.sum())
 
 
-@njit(cache=True)
+@cached()
 def mean_distances(values: Floats) -> Floats:
     """For each solution and variable, the mean distance to the other solutions."""
     total = np.zeros(values.shape)

@@ -1,10 +1,10 @@
 """What the discrete ant algorithms share: trails on the options, and ants that choose by them."""
 
 import numpy as np
-from numba import njit
 
 from ...core.base.arrays import Floats, Ints
 from ...core.model.problem import Problem
+from ...evaluator.compiling.cache import cached
 from ..protocol.search import Search
 from .random_bits import new_key, random_bits
 
@@ -54,7 +54,7 @@ class Colony:
         np.maximum(self.pheromone, _TRACE, out=self.pheromone)
 
 
-@njit(cache=True, error_model="numpy")
+@cached(error_model="numpy")
 def _choose(weight: Floats, key: np.uint64, designs: Ints) -> None:
     """A roulette wheel without branches: the option is the number of marks that a random number passes."""
     options, decisions = weight.shape
@@ -78,7 +78,7 @@ def _choose(weight: Floats, key: np.uint64, designs: Ints) -> None:
             designs[ant, decision] = passed[decision]
 
 
-@njit(cache=True)
+@cached()
 def _lay(pheromone: Floats, designs: Ints, deposits: Floats) -> None:
     for ant in range(len(designs)):
         for decision in range(designs.shape[1]):

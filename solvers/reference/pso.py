@@ -4,10 +4,10 @@ from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from msgspec import Meta
-from numba import njit
 
 from ...core.base.arrays import Floats, Ints
 from ...core.model.rules import NonNegative
+from ...evaluator.compiling.cache import cached
 from ..protocol.parameters import Count, Parameters, Population, Share
 from ..protocol.search import Search
 from .common import Ladder, finite, runs
@@ -72,7 +72,7 @@ def pso(search: Search) -> None:
             swarm.best[better], best_fitness[better] = position[better], latest[better]
 
 
-@njit(cache=True)
+@cached()
 def fly(swarm: Swarm, leader: int, pull: Pull, fastest: Ints, top: Ints, key: np.uint64) -> None:
     """The paper's equations 12, 13 and 10. One random word gives both r1 and r2."""
     goal = swarm.best[leader]
