@@ -8,12 +8,14 @@ import typer
 
 from ..core.base.text import money
 from .output import FAILED, note, print_json, print_text, progress_bar
+from .rule_flags import RuleFlags, with_rule_flags
 from .solve import INTERRUPTED, check_outputs
 
 if TYPE_CHECKING:
     from ..solvers.bound import Bound
 
 
+@with_rule_flags
 def command(
     network: Annotated[str, typer.Argument(metavar="NETWORK", help="A library name or an .inp file.")],
     time_limit: Annotated[float, typer.Option(metavar="S", help="Stop after S seconds.")] = 60.0,
@@ -24,17 +26,18 @@ def command(
     no_record: Annotated[
         bool, typer.Option("--no-record", help="Do not start from the library's stored design.")
     ] = False,
+    *,
+    rules: RuleFlags,
 ) -> None:
     """Prove a lower bound on the cost, or the optimum. More time gives a better bound; Ctrl-C stops early."""
     from ..core.formats.solution_files import write_solution
-    from ..instances.loading import load
     from ..instances.records import record_for
     from ..library_bound import bound
     from ..solvers.bound import BoundInterrupted
 
     if output:
-        check_outputs([output], network)
-    problem, interrupted = load(network), False
+        check_outputs([output], rules.inputs(network))
+    problem, interrupted = rules.load(network), False
     with progress_bar(f"bound on {problem.name}") as bar:
 
         def show(seconds: float, lower: float, upper: float | None) -> None:

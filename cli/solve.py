@@ -11,6 +11,7 @@ from ..core.base import files
 from ..core.base.errors import InputError
 from ..core.base.text import counted, money
 from .output import FAILED, note, print_text, progress_bar
+from .rule_flags import RuleFlags, with_rule_flags
 
 if TYPE_CHECKING:
     from ..solvers.protocol.run import Run
@@ -27,6 +28,7 @@ _ENDINGS = {
 }
 
 
+@with_rule_flags
 def command(
     network: Annotated[str, typer.Argument(metavar="NETWORK", help="A library name or an .inp file.")],
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="The solution, as JSON.")],
@@ -47,21 +49,22 @@ def command(
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A parameter of the solver.")
     ] = None,
     trace: Annotated[Path | None, typer.Option(metavar="FILE", help="Each improvement, as CSV.")] = None,
+    *,
+    rules: RuleFlags,
 ) -> None:
     """Search for a cheap design, and have the validator confirm it.
 
     With no limit the solver ends by its own rule. Ctrl-C writes the best design so far.
     """
     from ..core.formats.solution_files import write_solution
-    from ..instances.loading import load
     from ..solvers.protocol.parameters import parse_settings
     from ..solvers.protocol.run import Interrupted
     from ..solvers.protocol.stopping import Limits
     from ..solvers.solve import solve
 
     limits, parameters = Limits(max_evals, time_limit, stagnation, target), parse_settings(settings or [])
-    check_outputs([output, trace], network)
-    problem = load(network)
+    check_outputs([output, trace], rules.inputs(network))
+    problem = rules.load(network)
 
     with warnings.catch_warnings(record=True) as doubts, progress_bar(f"{solver} on {problem.name}") as bar:
 
@@ -91,11 +94,9 @@ def command(
         raise typer.Exit(FAILED if run.solution is None else INTERRUPTED)
 
 
-def check_outputs(paths: Sequence[Path | None], network: str) -> None:
+def check_outputs(paths: Sequence[Path | None], inputs: Sequence[files.PathLike | None]) -> None:
     """The first path is for a solution."""
-    from ..instances.loading import files_of
-
-    files.check_outputs(paths, files_of(network))
+    files.check_outputs(paths, inputs)
     if (output := paths[0]) and output.suffix.lower() in (".inp", ".csv", ".toml"):
         raise InputError("a solution is JSON; `validate --write-inp` makes a network file from it", output)
 

@@ -7,10 +7,10 @@ import typer
 from typer import Argument, Option
 
 from .output import FAILED, UNDECIDED, note, print_json, print_text
+from .rule_flags import RuleFlags, with_rule_flags
 
-_CONVENTIONS = "epanet, 10.667, 10.67, 10.7, savic-walters-low or savic-walters-high"
 
-
+@with_rule_flags
 def command(
     network: Annotated[str, Option("--network", metavar="NETWORK", help="A network file or a library name.")],
     solution: Annotated[
@@ -22,25 +22,13 @@ def command(
     as_json: Annotated[bool, Option("--json", help="Print the report as JSON.")] = False,
     tolerance: Annotated[float, Option(metavar="T", help="Relax the pressure limits by this much.")] = 0.0,
     write_inp: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the sized network for EPANET.")
+        Path | None, Option(metavar="FILE", help="Write the network file with the design built in.")
     ] = None,
     plot: Annotated[
         Path | None, Option(metavar="FILE", help="Draw the design as .png, .svg or .pdf.")
     ] = None,
-    headloss: Annotated[
-        str | None, Option(metavar="NAME", help=f"Hazen-Williams constants: {_CONVENTIONS}.")
-    ] = None,
-    omega: Annotated[float | None, Option(metavar="W", help="The Hazen-Williams ω, for m and m³/s.")] = None,
-    flow_exponent: Annotated[float | None, Option(metavar="A", help="The exponent of flow and C.")] = None,
-    diameter_exponent: Annotated[
-        float | None, Option(metavar="B", help="The exponent of the diameter.")
-    ] = None,
-    min_pressure: Annotated[float | None, Option(metavar="P", help="At every junction, in m or ft.")] = None,
-    max_pressure: Annotated[float | None, Option(metavar="P", help="At every junction, in m or ft.")] = None,
-    max_velocity: Annotated[float | None, Option(metavar="V", help="In every pipe, in m/s or ft/s.")] = None,
-    catalog: Annotated[
-        Path | None, Option(metavar="SIZES.csv", help="Diameters and their unit costs.")
-    ] = None,
+    *,
+    rules: RuleFlags,
 ) -> None:
     """Check a design: recompute its cost, simulate it, and prove the verdict.
 
@@ -48,30 +36,21 @@ def command(
     """
     from ..core.base.files import check_outputs, write_files
     from ..core.formats.drawing import picture_format
-    from ..instances.loading import files_of, load
+    from ..instances.loading import network_file
     from ..validate.text_report import report_text
     from ..validate.verdict import examine
 
-    check_outputs([write_inp, plot], inputs=[*files_of(network), solution, catalog])
+    check_outputs([write_inp, plot], inputs=[*rules.inputs(network), solution])
     file_format = picture_format(plot) if plot else ""
-    problem = load(
-        network,
-        min_pressure=min_pressure,
-        max_pressure=max_pressure,
-        max_velocity=max_velocity,
-        catalog=catalog,
-        headloss=headloss,
-        omega=omega,
-        flow_exponent=flow_exponent,
-        diameter_exponent=diameter_exponent,
-    )
+    problem = rules.load(network)
     examination = examine(problem, solution, tolerance=tolerance)
     files: dict[Path, str | bytes] = {}
     if write_inp or plot:
-        from ..validate.outputs import design_picture, sized_inp
+        from ..validate.pictures import design_picture
+        from ..validate.sized_file import sized_inp
 
         if write_inp:
-            files[write_inp], notes = sized_inp(problem, examination)
+            files[write_inp], notes = sized_inp(problem, examination, network_file(network))
             for message in notes:
                 note(f"note: {message}")
         if plot:

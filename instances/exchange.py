@@ -38,7 +38,7 @@ def from_wntr(model: Any, rules: PathLike | None = None, **overrides: Any) -> Pr
         wntr.network.write_inpfile(model, str(path), units=model.options.hydraulic.inpfile_units)
         network = _with_exact_patterns(parse_inp(read_text(path)), model)
     name = Path(model.name or "network").stem
-    return pose(network, read_rules(rules) if rules else Rules(), flags, name, str(rules or ""))
+    return pose(network, read_rules(rules, network) if rules else Rules(), flags, name, str(rules or ""))
 
 
 def _with_exact_patterns(network: Network, model: Any) -> Network:

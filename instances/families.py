@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from msgspec import Meta, Struct, field
 
 from ..core.base.errors import InputError, listing
-from ..core.base.files import PathLike, errors_in, read_text
+from ..core.base.files import PathLike, errors_in, folded, read_text
 from ..core.formats.instance_files import read_rules
 from ..core.formats.toml_files import MAX_TOML_BYTES, check_format, parse_toml, to_record
 from ..generator.catalog import catalog_from_file
@@ -45,7 +45,7 @@ def read_family(path: PathLike) -> list[Recipe]:
                 recipes += _members(family.defaults | options, Path(path).parent, MAX_MEMBERS - len(recipes))
             except InputError as error:
                 raise InputError(f"[[instances]] number {number}: {error}") from None
-        uses = Counter(recipe.name.lower() for recipe in recipes)
+        uses = Counter(folded(recipe.name) for recipe in recipes)
         if repeated := [name for name, count in uses.items() if count > 1]:
             raise InputError(f"more than one instance is called {listing(repeated)}")
         if (nodes := sum(recipe.nodes for recipe in recipes)) > MAX_FAMILY_NODES:

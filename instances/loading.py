@@ -13,10 +13,12 @@ from ..core.base.text import counted
 from ..core.base.units import Units
 from ..core.formats.inp.reader import parse_inp, read_inp
 from ..core.formats.instance_files import read_rules
+from ..core.formats.pipe_lists import PipeList
 from ..core.model.assemble import assemble
 from ..core.model.differences import Difference, compare
 from ..core.model.fingerprint import fingerprint
 from ..core.model.network import NO_PATTERN, Demands, Network
+from ..core.model.pressures import Pressure
 from ..core.model.problem import Problem
 from ..core.model.rule_units import convert_rules
 from ..core.model.rules import Rules
@@ -30,10 +32,13 @@ _NO_FLAGS = Overrides()
 def load(
     network: PathLike,
     *,
-    min_pressure: float | None = None,
-    max_pressure: float | None = None,
+    min_pressure: Pressure | None = None,
+    max_pressure: Pressure | None = None,
     max_velocity: float | None = None,
+    demand_nodes_only: bool = False,
+    tanks_recover: bool = False,
     catalog: PathLike | None = None,
+    pipes: PipeList | None = None,
     headloss: str | None = None,
     omega: float | None = None,
     flow_exponent: float | None = None,
@@ -48,7 +53,10 @@ def load(
         min_pressure=min_pressure,
         max_pressure=max_pressure,
         max_velocity=max_velocity,
+        demand_nodes_only=demand_nodes_only,
+        tanks_recover=tanks_recover,
         catalog=catalog,
+        pipes=pipes,
         headloss=headloss,
         omega=omega,
         flow_exponent=flow_exponent,
@@ -60,8 +68,13 @@ def load(
 
 def load_network(network: PathLike) -> Network:
     """Only the network, for which no rules are needed."""
+    return read_inp(network_file(network))
+
+
+def network_file(network: PathLike) -> Path:
+    """The `.inp` that a library name or a path stands for."""
     found = _locate(network)
-    return read_inp(network_path(found) if isinstance(found, Entry) else _files(found)[0])
+    return network_path(found) if isinstance(found, Entry) else _files(found)[0]
 
 
 def _locate(network: PathLike) -> Entry | Path:
@@ -130,8 +143,8 @@ def _from_path(named: Path, flags: Overrides) -> Problem:
     if not flags.sets_a_limit:
         raise InputError(
             f"there are no rules for this network: no {rules_path.name} stands beside it, and it is no copy "
-            f"of a library network. Add --min-pressure P (in {network.units.length_unit}), and --catalog "
-            f"SIZES.csv to check sizes and cost{f'. It {lookalike}' if lookalike else ''}",
+            f"of a library network. Add --min-pressure P (in {network.units.length_unit}, or as in 30psi), "
+            f"and --catalog SIZES.csv to check sizes and cost{f'. It {lookalike}' if lookalike else ''}",
             path,
         )
     with errors_in(path):
@@ -150,7 +163,7 @@ def _beside(path: Path, endings: tuple[str, ...]) -> Path | None:
 
 
 def _with_own_rules(network: Network, digest: str, rules_path: Path, flags: Overrides) -> Problem:
-    rules = read_rules(rules_path)
+    rules = read_rules(rules_path, network)
     with errors_in(rules_path):
         problem = pose(network, rules, flags, _stem(rules_path), str(rules_path))
         cases = problem.cases

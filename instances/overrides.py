@@ -1,33 +1,43 @@
 """Rules given as flags, which win over the rules in a file."""
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from msgspec.structs import replace
 
-from ..core.base.errors import InputError
+from ..core.base.errors import InputError, listing
 from ..core.base.files import PathLike
 from ..core.base.units import DIAMETER_UNITS, diameter_unit
 from ..core.formats.catalog_files import read_catalog
+from ..core.formats.pipe_lists import PipeList, read_pipe_list
 from ..core.model.headloss import HeadLoss, convention
 from ..core.model.network import Network
-from ..core.model.rules import CatalogRules, HeadLossRules, Rules, Size
+from ..core.model.pressures import Pressure, read_pressure
+from ..core.model.rules import CatalogRules, HeadLossRules, PipeRules, Rules, Size
 
 
 @dataclass(frozen=True, kw_only=True)
 class Overrides:
-    """Limits are in the network's length unit. Each replaces that limit at every node, in every case."""
+    """Bare limits are in the network's length unit. Each replaces that limit at every node, in every case."""
 
-    min_pressure: float | None = None
-    max_pressure: float | None = None
+    min_pressure: Pressure | None = None
+    max_pressure: Pressure | None = None
     max_velocity: float | None = None
+    demand_nodes_only: bool = False
+    tanks_recover: bool = False
     catalog: PathLike | None = None
+    pipes: PipeList | None = None
     headloss: str | None = None
     omega: float | None = None
     flow_exponent: float | None = None
     diameter_exponent: float | None = None
 
     def __post_init__(self) -> None:
+        if self.pipes is not None and not isinstance(self.pipes, str):
+            if not isinstance(self.pipes, Iterable):
+                raise InputError(f"pipes must be a list of IDs, not {self.pipes!r}")
+            object.__setattr__(self, "pipes", tuple(self.pipes))  # it is read more than once
         for name, value in self._given().items():
             if isinstance(value, float) and not abs(value) < 1e15:
                 raise InputError(f"{_flag(name)} must be a finite number, not {value}")
@@ -37,7 +47,7 @@ class Overrides:
             raise InputError("give either --headloss, or --omega and its exponents, but not both")
 
     def _given(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if value is not None}
+        return {name: value for name, value in vars(self).items() if value is not None and value is not False}
 
     def _constants(self) -> dict[str, float]:
         return {key: value for key, value in self._given().items() if key in HeadLossRules.__struct_fields__}
@@ -47,27 +57,32 @@ class Overrides:
         return (self.min_pressure, self.max_pressure, self.max_velocity) != (None, None, None)
 
     def __str__(self) -> str:
-        return " ".join(
-            f"{_flag(name)} {f'{v:.11g}' if isinstance(v, float) else v}" for name, v in self._given().items()
-        )
+        return " ".join(f"{_flag(name)}{_argument(value)}" for name, value in self._given().items())
 
     def apply(self, rules: Rules, network: Network) -> Rules:
         limits, cases = rules.limits, rules.cases
         for key in ("min_pressure", "max_pressure"):
             if (value := getattr(self, key)) is not None:
-                limits = replace(limits, **{key: value, f"{key}_at": {}})
+                limits = replace(limits, **{key: read_pressure(value, network, _flag(key)), f"{key}_at": {}})
                 cases = tuple(replace(case, **{key: None, f"{key}_at": {}}) for case in cases)
         if self.max_velocity is not None:
             limits = replace(limits, max_velocity=self.max_velocity)
+        if self.demand_nodes_only:
+            limits = replace(limits, demand_nodes_only=True)
+        if self.tanks_recover:
+            limits = replace(limits, tanks_recover=True)
         headloss = rules.headloss
         if self.headloss is not None:
             headloss = HeadLossRules(**asdict(convention(self.headloss)))
         elif self._constants():
             HeadLoss(**self._constants())  # refuses a bad value here, where no file can be blamed for it
             headloss = replace(headloss or HeadLossRules(), **self._constants())
-        return replace(
+        rules = replace(
             rules, limits=limits, cases=cases, headloss=headloss, catalog=self._catalog(rules, network)
         )
+        if self.pipes is None:
+            return rules
+        return replace(rules, pipes=_only(read_pipe_list(self.pipes, network), rules, network))
 
     def _catalog(self, rules: Rules, network: Network) -> CatalogRules | None:
         if self.catalog is None:
@@ -77,6 +92,22 @@ class Overrides:
             return given
         given = replace(given, diameter_unit=given.diameter_unit or replaced.diameter_unit)
         return given if given.roughness else _with_roughness_of(replaced, given, network.units.diameter_unit)
+
+
+def _only(chosen: tuple[str, ...], rules: Rules, network: Network) -> PipeRules:
+    """Fixes every other pipe. A chosen one that the rules take as existing may still only be added to."""
+    kinds, kept = rules.pipes, set(chosen)
+    if rules.catalog is None:  # nothing is decided, and a design may give any size to what is not fixed
+        return PipeRules(fixed=tuple(name for name in network.pipes.ids if name not in kept))
+    existing = {*kinds.existing, *kinds.clean}
+    if kinds.default == "existing":
+        existing |= kept - {*kinds.new, *kinds.fixed}
+    return PipeRules(
+        default="fixed",
+        new=tuple(name for name in chosen if name not in existing),
+        existing=tuple(name for name in chosen if name in existing),
+        clean={name: cleaning for name, cleaning in kinds.clean.items() if name in kept},
+    )
 
 
 def _with_roughness_of(replaced: CatalogRules, given: CatalogRules, default_unit: str) -> CatalogRules:
@@ -96,3 +127,9 @@ def _with_roughness_of(replaced: CatalogRules, given: CatalogRules, default_unit
 
 def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def _argument(value: object) -> str:
+    if isinstance(value, tuple):
+        return " " + listing(value, 20).replace(", ", ",")
+    return "" if value is True else f" {value:.11g}" if isinstance(value, float) else f" {value}"

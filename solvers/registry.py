@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.base.errors import InputError, listing, suggestion
-from ..core.model.problem import Problem
+from ..core.model.problem import NO_CATALOG, Problem
 from .protocol.pump_heads import CHOOSE_PUMP_HEADS, no_pump_heads
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ def solver_name(solver: str | Solver) -> str:
 def refusal(solver: str, problem: Problem) -> str | None:
     """Why the solver can't handle the problem, as far as that is known without running it."""
     if problem.catalog is None:
-        return f"{problem.name} has no catalogue of sizes, so there is nothing to choose"
+        return f"{problem.name} {NO_CATALOG}"
     if not len(problem.option_counts) and not problem.stations:
         return f"every pipe of {problem.name} is fixed, so there is nothing to choose"
     if problem.stations and solver in SOLVERS and solver not in CHOOSE_PUMP_HEADS:

@@ -1,6 +1,4 @@
-"""A checked design as a picture, or as a network file for EPANET."""
-
-from dataclasses import replace
+"""A checked design as a picture."""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -9,29 +7,10 @@ from scipy.sparse.csgraph import dijkstra
 from ..core.base.arrays import Floats
 from ..core.base.text import money
 from ..core.formats.drawing import ALARM, INK, WATER, draw_network, new_figure, picture
-from ..core.formats.inp.portable import portable
-from ..core.formats.inp.writer import inp_text
-from ..core.model.headloss import REFERENCE
 from ..core.model.network import Network
 from ..core.model.problem import Problem
 from ..core.model.topology import link_ends
 from .verdict import Examination
-
-
-def sized_inp(problem: Problem, examination: Examination) -> tuple[str, list[str]]:
-    """The text of the file, and notes on what EPANET will see differently."""
-    sized = examination.simulation.sized.network
-    network = portable(sized)
-    notes = []
-    if problem.headloss != REFERENCE:
-        notes.append(f"EPANET will use its own head-loss constants, not {problem.headloss}")
-    if problem.rules.cases:
-        notes.append(
-            "the written network has the file's own demands; the further loading cases are not in it"
-        )
-    if (network.node_ids, network.pipes.ids) != (sized.node_ids, sized.pipes.ids):
-        notes.append("IDs that EPANET can't read were replaced in the written network")
-    return inp_text(replace(network, title=f"{problem.name}, sized\n{network.title}")), notes
 
 
 def design_picture(problem: Problem, examination: Examination, file_format: str) -> bytes:

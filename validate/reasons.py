@@ -1,6 +1,9 @@
 """The reason for a verdict, in a reviewer's words."""
 
+import numpy as np
+
 from ..core.hydraulics.limits import Violation
+from ..core.model.assemble import junctions_with_demand
 from ..core.model.problem import Problem
 from .report import TightNode
 
@@ -32,6 +35,8 @@ def describe(violation: Violation, problem: Problem, several_cases: bool) -> str
         return f"the station at node {name} lifts {value:g} {unit}, {side} that is allowed, {limit:g}"
     if kind == "disconnected":
         return f"node {name} has demand but no open path to a source{when}"
+    if kind == "tank_level":
+        return f"tank {name} ends the run {amount(limit - value)} {unit} below its first level"
     if kind == "min_pressure":
         return f"node {name} is {amount(limit - value)} {unit} short{when}"
     if kind == "max_pressure":
@@ -45,6 +50,8 @@ def failure_reason(
     violations: tuple[Violation, ...], problem: Problem, several_cases: bool, omega: float | None
 ) -> str:
     reason = describe(violations[0], problem, several_cases)
+    if _are_all_at_idle_junctions(violations, problem):
+        return f"{reason}; only junctions with no demand fail, and --demand-nodes-only leaves those out"
     if omega is None or omega >= problem.headloss.omega or violations[0].kind != "min_pressure":
         return reason
     limits = problem.rules.limits
@@ -55,7 +62,18 @@ def failure_reason(
     return f"{reason}; {'it would pass' if only_minima else 'the minima would hold'} with ω up to {omega:.4f}"
 
 
+def _are_all_at_idle_junctions(violations: tuple[Violation, ...], problem: Problem) -> bool:
+    network = problem.network
+    if not all(violation.kind.endswith("_pressure") for violation in violations):
+        return False
+    drawing = junctions_with_demand(network, problem.cases.demand)
+    idle = {network.junctions.ids[junction] for junction in np.flatnonzero(~drawing).tolist()}
+    return bool(drawing.any()) and all(violation.id in idle for violation in violations)
+
+
 def doubt_reason(doubt: Violation, problem: Problem, several_cases: bool, error_bound: float | None) -> str:
+    if doubt.kind == "tank_level":
+        return f"tank {doubt.id} ends the run too close to its first level for EPANET to settle"
     thing = "pipe" if doubt.kind.endswith("velocity") else "node"
     limit = doubt.kind.replace("min_", "minimum ").replace("max_", "maximum ")
     unit = problem.network.units.length_unit

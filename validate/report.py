@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from ..core.hydraulics.limits import Violation
+from ..core.hydraulics.states import Residual
 from ..core.model.differences import Difference
 from ..core.model.headloss import HeadLoss
 
@@ -56,6 +57,8 @@ class Report:
     violations: tuple[Violation, ...] = ()
     own_constants: OwnConstants | None = None
     epanet: CrossCheck | None = None
+    residuals: Mapping[str, Residual | None] | None = None  # of EPANET's steps, where it gave the verdict
+    flow_unit: str | None = None
     differences: tuple[Difference, ...] = ()  # between a sized network file and the instance
     notes: tuple[str, ...] = ()
     cases: tuple[str, ...] = ()
@@ -93,6 +96,9 @@ class Report:
             "critical_omega": self.critical_omega,
             "own_constants": {**own._asdict(), "headloss": asdict(own.headloss)} if own else None,
             "epanet": self.epanet._asdict() if self.epanet else None,
+            "residuals": self.residuals
+            and {kind: found and found._asdict() for kind, found in self.residuals.items()},
+            "flow_unit": self.flow_unit,
             "tightest": [node._asdict() for node in self.tightest],
             "violations": [violation._asdict() for violation in self.violations],
             "differences": [difference._asdict() for difference in self.differences],

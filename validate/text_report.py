@@ -53,6 +53,10 @@ def _facts(report: Report, problem: Problem) -> Iterator[tuple[str, str]]:
             f"EPANET {report.epanet.version}",
             f"gave the verdict, over {counted(len(report.cases), 'period')}",
         )
+    if report.residuals and (residuals := [item for item in report.residuals.items() if item[1]]):
+        units = {"flow": report.flow_unit, "head": unit, "level": unit}
+        shown = (f"{kind} {found.value:.1e} {units[kind]}" for kind, found in residuals if found)
+        yield "Largest residuals", ", ".join(shown)
 
 
 def _cost(report: Report, problem: Problem) -> str:

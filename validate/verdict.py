@@ -14,7 +14,7 @@ from ..core.base.units import DIAMETER_UNITS
 from ..core.formats.solution_files import read_solution, solution_from_dict
 from ..core.hydraulics.limits import Judgement, Violation, judge
 from ..core.hydraulics.simulation import SteadySolver, simulate
-from ..core.hydraulics.states import Simulation
+from ..core.hydraulics.states import Residual, Simulation
 from ..core.model.design import UNLISTED, Design, design_cost, nearest_sizes
 from ..core.model.differences import Difference, own_solution
 from ..core.model.interpretation import Interpretation, interpret
@@ -112,6 +112,7 @@ def examine(
         violations=violations,
         own_constants=own_constants,
         epanet=epanet,
+        residuals=_residuals(simulation),
         differences=differences,
         notes=tuple(dict.fromkeys(notes)),
         cases=tuple(
@@ -130,6 +131,7 @@ def blank_report(problem: Problem, verdict: Verdict, reason: str, claimed_cost: 
         instance=problem.name,
         rules=problem.rules_origin or "the problem's own",
         length_unit=problem.network.units.length_unit,
+        flow_unit=problem.network.units.flow_unit,
         headloss=problem.headloss if problem.network.formula == "H-W" else None,
         claimed_cost=claimed_cost,
     )
@@ -201,6 +203,16 @@ def _tightest(simulation: Simulation, judgement: Judgement, length: float) -> tu
     return tuple(nodes)
 
 
+def _residuals(simulation: Simulation) -> dict[str, Residual | None] | None:
+    if simulation.residuals is None:
+        return None
+    units = simulation.sized.network.units
+    return {
+        kind: found and found._replace(value=found.value / (units.flow if kind == "flow" else units.length))
+        for kind, found in simulation.residuals._asdict().items()
+    }
+
+
 def _heads(problem: Problem, simulation: Simulation) -> dict[str, list[float | None]]:
     ids = problem.network.junctions.ids
     heads = simulation.heads[simulation.is_period, : len(ids)].T / problem.network.units.length
@@ -220,8 +232,10 @@ def _notes(
     if network.needs_epanet:
         yield (
             f"the network has {listing(network.needs_epanet, 9)}, so the verdict is EPANET's, "
-            "over the whole duration and with no proved error bound"
+            "checked at every step, but with no proved error bound"
         )
+    if problem.rules.limits.tanks_recover and not problem.tanks_recover:
+        yield "no tank's recovery is checked, since the network has no tank or no duration"
     yield from (
         *problem.notes,
         *network.notes,

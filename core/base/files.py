@@ -4,6 +4,8 @@ import codecs
 import lzma
 import os
 import secrets
+import time
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -13,13 +15,14 @@ from .errors import InputError
 PathLike = str | os.PathLike[str]
 
 MAX_FILE_BYTES = 512 * 2**20
+_PAUSES = (0.01, 0.05, 0.2, 0.7)  # seconds
 
 # UTF-32 comes first because its little-endian mark starts with UTF-16's.
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _OTHER_FORMATS = {
     b"PK\x03\x04": "a zip archive or an Excel workbook; save the table as CSV",
@@ -59,19 +62,21 @@ def decode(data: bytes) -> str:
     for signature, what in _OTHER_FORMATS.items():
         if data.startswith(signature):
             raise InputError(f"this is not a text file: it is {what}")
-    wide = _wide_encoding(data)
+    wide = wide_encoding(data)
     try:
         text = data.decode(wide or "utf-8")
     except UnicodeDecodeError as error:
         if wide:
-            raise InputError(f"the {wide.upper()} text is damaged or cut off at byte {error.start}") from None
+            raise InputError(
+                f"the {wide[:6].upper()} text is damaged or cut off at byte {error.start}"
+            ) from None
         # Line by line, because an editor may have added legacy bytes to a UTF-8 file.
         text = "".join(map(_decode_line, data.splitlines(keepends=True)))
     text = text.rstrip("\x00\x1a").replace("\ufeff", "").replace("\r\r\n", "\n")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -83,10 +88,15 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _decode_line(line: bytes) -> str:
+    return line.decode(line_encoding(line))
+
+
+def line_encoding(line: bytes) -> str:
     for encoding in ("utf-8", "cp1252"):
         with suppress(UnicodeDecodeError):
-            return line.decode(encoding)
-    return line.decode("latin-1")
+            line.decode(encoding)
+            return encoding
+    return "latin-1"
 
 
 def read_text(path: PathLike, limit: int = MAX_FILE_BYTES) -> str:
@@ -118,9 +128,9 @@ def write_files(contents: dict[Path, str | bytes]) -> None:
     """Writes every file in full under a temporary name, and only then gives each its real one."""
     pending: dict[Path, Path] = {}
     target = None
+    check_outputs(contents)
     try:
         for target, content in contents.items():
-            check_writable(target)
             if target.exists() and not target.is_file():
                 raise InputError("can't write it: this is not an ordinary file", target)
             pending[target] = target.resolve().with_name(f".{secrets.token_hex(6)}.part")
@@ -129,13 +139,23 @@ def write_files(contents: dict[Path, str | bytes]) -> None:
                 stream.flush()
                 os.fsync(stream.fileno())
         for target, temporary in pending.items():
-            temporary.replace(target.resolve())
+            _replace(temporary, target.resolve())
     except OSError as error:
         raise InputError(f"can't write it: {error.strerror or error}", target) from None
     finally:
         for temporary in pending.values():
             with suppress(OSError):
                 temporary.unlink(missing_ok=True)
+
+
+def _replace(temporary: Path, target: Path) -> None:
+    """Windows can't replace a file while another program reads it, as a virus scanner may."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            temporary.replace(target)
+            return
+        time.sleep(pause)
+    temporary.replace(target)
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:
@@ -153,9 +173,21 @@ def make_folder(path: PathLike) -> Path:
 
 def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None] = ()) -> None:
     """Each output must be writable, and must be neither an input nor another output."""
-    taken = {os.path.realpath(path): "is also an input" for path in inputs if path}
+    taken = {_place(path): (path, "is also an input") for path in inputs if path}
     for path in filter(None, outputs):
         check_writable(path)
-        if (real := os.path.realpath(path)) in taken:
-            raise InputError(f"won't write it: this file {taken[real]}", path)
-        taken[real] = "is named for two outputs"
+        if clash := taken.get(_place(path)):
+            other, fault = clash
+            if os.path.realpath(other) != os.path.realpath(path):
+                fault += f" on macOS and Windows, where {Path(other).name} is the same name"
+            raise InputError(f"won't write it: this file {fault}", path)
+        taken[_place(path)] = (path, "is named for two outputs")
+
+
+def folded(name: str) -> str:
+    """The same for names that macOS or Windows takes for one file."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _place(path: PathLike) -> str:
+    return folded(os.path.realpath(path))

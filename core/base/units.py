@@ -8,6 +8,8 @@ FOOT = 0.3048
 INCH = 0.0254
 CUBIC_FOOT = FOOT**3
 HORSEPOWER = 745.7  # watts, as EPANET rounds it
+PSI = FOOT / 0.4333  # metres of water, by EPANET's factor, as are the next two
+KPA, BAR = PSI / 6.895, PSI / 0.068948
 _US_GALLON = 231 * INCH**3
 _DAY = 86400
 

@@ -8,20 +8,26 @@ from typing import Any
 import msgspec
 
 from ..base.files import PathLike, errors_in, read_text, write_files
+from ..model.network import Network
+from ..model.pressures import read_pressure
 from ..model.problem import Problem
 from ..model.rules import RULES_FORMAT, HeadLossRules, NetworkFile, Rules
 from .inp.writer import inp_text
+from .pipe_lists import with_tags_expanded
 from .toml_files import MAX_TOML_BYTES, check_format, parse_toml, to_record
 
 _ID_LISTS = {"pipes": ("new", "fixed", "existing"), "pumping": ("nodes",)}
 
 
-def read_rules(path: PathLike) -> Rules:
+def read_rules(path: PathLike, network: Network | None = None) -> Rules:
+    """Pressures with units and `tag:NAME` among pipes are restated for `network`, which they need."""
     text = read_text(path, MAX_TOML_BYTES)
     with errors_in(path):
         content = parse_toml(text)
         check_format(content.get("format", RULES_FORMAT), RULES_FORMAT, "instance")
         _allow_bare_ids(content)
+        if network:
+            _restate(content, network)
         return to_record(content, Rules, text)
 
 
@@ -32,6 +38,25 @@ def _allow_bare_ids(content: dict[str, Any]) -> None:
         for key in keys:
             if isinstance(table, dict) and isinstance(table.get(key), list):
                 table[key] = [str(item) if type(item) is int else item for item in table[key]]
+
+
+def _restate(content: dict[str, Any], network: Network) -> None:
+    def head(value: Any, key: str) -> Any:
+        has_unit = isinstance(value, str) and value.rstrip()[-1:].isalpha() and "inf" not in value.lower()
+        return read_pressure(value, network, key) if has_unit else value
+
+    cases, pipes = content.get("cases"), content.get("pipes")
+    tables = (content.get("limits"), *(cases if isinstance(cases, list) else ()))
+    for table in (table for table in tables if isinstance(table, dict)):
+        for key in ("min_pressure", "max_pressure"):
+            if key in table:
+                table[key] = head(table[key], key)
+            if isinstance(by_node := table.get(f"{key}_at"), dict):
+                by_node.update({node: head(value, f"{key}_at") for node, value in by_node.items()})
+    for key in _ID_LISTS["pipes"] if isinstance(pipes, dict) else ():
+        listed = content["pipes"].get(key)
+        if isinstance(listed, list) and all(isinstance(name, str) for name in listed):
+            content["pipes"][key] = with_tags_expanded(listed, network)
 
 
 def rules_text(rules: Rules) -> str:

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..base.arrays import Bools, Floats
+from ..model.assemble import clock
 from ..model.headloss import cross_section
 from ..model.problem import Problem
 from .states import Simulation
@@ -16,10 +17,13 @@ from .steady.circuit import pipe_law
 # EPANET's results come with no bound, so they settle nothing that is closer to a limit than this.
 EPANET_HEAD_DOUBT = 1e-4  # m
 EPANET_VELOCITY_DOUBT = 1e-5  # m/s
+_SAME_LEVEL = 1e-8  # m
 
 
 class Violation(NamedTuple):
-    kind: str  # min_pressure, max_pressure, min_velocity, max_velocity, disconnected, catalog or pump_head
+    kind: (
+        str  # min_pressure, max_pressure, min_velocity, max_velocity, tank_level, disconnected, catalog, ...
+    )
     id: str
     case: str | None
     value: float | None
@@ -63,6 +67,9 @@ def judge(problem: Problem, simulation: Simulation, tolerance: float = 0.0) -> J
                 doubts += (
                     _listed(check, ~broken & ~kept, simulation.names) if simulation.failure is None else []
                 )
+        if problem.tanks_recover and simulation.last_levels is not None:
+            for tank, is_sure in _unrecovered_tanks(simulation, simulation.last_levels):
+                (violations if is_sure else doubts).append(tank)
         margins = np.where(np.isfinite(low.slack), low.value - low.limit, np.inf)
     if violations:
         return Judgement("infeasible", margins, tuple(violations), tuple(doubts))
@@ -73,6 +80,21 @@ def _starved(simulation: Simulation) -> Iterator[Violation]:
     ids = simulation.sized.network.junctions.ids
     for state, junction in np.argwhere(simulation.starved).tolist():
         yield Violation("disconnected", ids[junction], simulation.names[state], None, None)
+
+
+def _unrecovered_tanks(simulation: Simulation, last: Floats) -> list[tuple[Violation, bool]]:
+    """A tank that ends at its first level exactly, as one that starts and ends full does, has recovered."""
+    network = simulation.sized.network
+    first, end = network.first_levels, clock(network.times.duration)
+    change = last - first
+    return [
+        (
+            Violation("tank_level", name, end, float(last[at]), float(first[at])),
+            change[at] < -EPANET_HEAD_DOUBT,
+        )
+        for at, name in sorted(enumerate(network.sources.tanks), key=lambda tank: change[tank[0]])
+        if change[at] < EPANET_HEAD_DOUBT and abs(change[at]) > _SAME_LEVEL
+    ]
 
 
 def _epanet_doubt(simulation: Simulation) -> Floats:

@@ -1,10 +1,27 @@
 """The result of simulating a design, by either engine."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..base.arrays import Bools, Floats, Ints
 from ..model.headloss import HeadLoss
 from ..model.sized_network import Sized
+
+
+class Residual(NamedTuple):
+    """By how much a result misses one of the network's equations, and where."""
+
+    value: float
+    id: str
+    case: str
+
+
+class Residuals(NamedTuple):
+    """The largest of each kind over all steps, in m³/s and m. None where there is nothing to check."""
+
+    flow: Residual | None  # a junction's balance, or the flow through a valve or a shut link
+    head: Residual | None  # a link's law, or a valve's setting
+    level: Residual | None  # a tank's bounds, or its volume from one step to the next
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,3 +39,6 @@ class Simulation:
     error_bound: float | None  # on every head; None where EPANET gave them
     failure: str | None = None  # why the result can't be relied on
     notes: tuple[str, ...] = ()
+    # Where EPANET gave the result:
+    last_levels: Floats | None = None  # of the tanks, at the end of the file's duration
+    residuals: Residuals | None = None

@@ -140,6 +140,17 @@ def period_times(network: Network, always: bool = False) -> list[int]:
     return [0, *later]
 
 
+def junctions_with_demand(network: Network, case_demand: Floats) -> Bools:
+    """Those that draw or give water in one of the cases, at any time of the run, or through an emitter."""
+    drawing: Bools = (case_demand != 0).any(axis=0)
+    if network.needs_epanet:  # its first case stands for the whole run
+        for time in period_times(network, always=True):
+            drawing |= network.demand_at(time) != 0
+        emitters = (network.node_index[row[0]] for row in network.epanet_rows.get("EMITTERS", ()))
+        drawing[[node for node in emitters if node < len(drawing)]] = True
+    return drawing
+
+
 def _by_junction(
     network: Network, values: Mapping[str, float], where: str, scale: float
 ) -> tuple[Ints, Floats]:
@@ -201,7 +212,10 @@ def _cases(network: Network, rules: Rules, supplied: Bools) -> Cases:
         [*(usual for _ in times), *(_pressure_limits(network, case, usual) for case in rules.cases)]
     )
     # A junction that is cut off and draws nothing has no head to check.
-    low, high = np.where(supplied, limits[:, 0], -np.inf), np.where(supplied, limits[:, 1], np.inf)
+    checked = (
+        supplied & junctions_with_demand(network, demand) if rules.limits.demand_nodes_only else supplied
+    )
+    low, high = np.where(checked, limits[:, 0], -np.inf), np.where(checked, limits[:, 1], np.inf)
     return Cases(tuple(names), case_times, demand, source_head, low, high)
 
 

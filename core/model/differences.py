@@ -59,6 +59,12 @@ def compare(problem: Problem, file: Network) -> SizedCopy:
     return SizedCopy(solution, differences)
 
 
+def duplicates_in(problem: Problem, file: Network) -> dict[int, int]:
+    """The file's own duplicate of each of the instance's pipes that has one."""
+    pipe = np.array([file.pipe_index.get(name, -1) for name in problem.network.pipes.ids], dtype=np.int64)
+    return _twins(problem, file, _node_numbers(problem.network, file), pipe)[0]
+
+
 def _node_numbers(network: Network, file: Network) -> Ints:
     """The instance's number for each node of the file, or -1."""
     node = np.array([network.node_index.get(name, -1) for name in file.node_ids], dtype=np.int64)

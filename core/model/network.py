@@ -142,6 +142,7 @@ class Network(ReadOnlyArrays):
     # Rows that only EPANET interprets, in the file's own units, by section: CURVES, CONTROLS, RULES,
     # EMITTERS, STATUS (of valves), OPTIONS and VERTICES.
     epanet_rows: Mapping[str, Rows] = field(default_factory=dict)
+    pipe_tags: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the pipes that bear each tag
     notes: tuple[str, ...] = ()  # what a user should know about how the file was read
 
     def __repr__(self) -> str:
@@ -152,12 +153,26 @@ class Network(ReadOnlyArrays):
         return self.junctions.ids + self.sources.ids
 
     @cached_property
+    def link_ids(self) -> tuple[str, ...]:
+        """Pipes, then pumps, then valves."""
+        return (*self.pipes.ids, *(pump.id for pump in self.pumps), *(valve.id for valve in self.valves))
+
+    @cached_property
     def node_index(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self.node_ids)}
 
     @cached_property
     def pipe_index(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self.pipes.ids)}
+
+    def epanet_option(self, name: str, default: float) -> float:
+        """The number that ends the last [OPTIONS] row which starts with `name`."""
+        rows = [row for row in self.epanet_rows.get("OPTIONS", ()) if row[0] == name]
+        return float(rows[-1][-1]) if rows else default
+
+    @property
+    def specific_gravity(self) -> float:
+        return self.epanet_option("SPECIFIC", 1.0)
 
     @property
     def ground(self) -> Floats:
@@ -168,6 +183,16 @@ class Network(ReadOnlyArrays):
             for name, head in zip(sources.ids, sources.head, strict=True)
         ]
         return np.concatenate([self.junctions.elevation, floors])
+
+    @property
+    def tank_nodes(self) -> Ints:
+        return np.array([self.node_index[name] for name in self.sources.tanks], dtype=np.int64)
+
+    @property
+    def first_levels(self) -> Floats:
+        """Of the tanks, above their floors."""
+        floors = np.array([tank.elevation for tank in self.sources.tanks.values()])
+        return np.asarray(self.sources.head[self.tank_nodes - len(self.junctions.ids)] - floors)
 
     def pattern_factors(self, time: int) -> Floats:
         """Each pattern's factor at `time`, and last the 1 that NO_PATTERN selects."""

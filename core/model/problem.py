@@ -17,6 +17,7 @@ from .stations import Stations, capital_recovery_factor
 
 # What stands in place of a catalogue position when no pipe is laid.
 LEFT, CLEANED = -1, -2
+NO_CATALOG = "has no catalogue of sizes, so there is nothing to choose; add --catalog SIZES.csv"
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +100,12 @@ class Problem:
         """1, or the capital recovery factor where the cost is annual."""
         return capital_recovery_factor(self.stations.rules) if self.stations else 1.0
 
+    @property
+    def tanks_recover(self) -> bool:
+        """Whether the rules ask for it, and there is a tank whose level can change."""
+        network = self.network
+        return self.rules.limits.tanks_recover and bool(network.sources.tanks and network.times.duration)
+
     @cached_property
     def decision_ids(self) -> tuple[str, ...]:
         """The pipe ID of each decision."""
@@ -120,7 +127,7 @@ class Problem:
 
     def require_catalog(self) -> Catalog:
         if self.catalog is None:
-            raise InputError(f"{self.name} has no catalogue of sizes, so there is nothing to choose")
+            raise InputError(f"{self.name} {NO_CATALOG}")
         return self.catalog
 
     def unit_cost_of(self, size: Ints) -> Floats:
@@ -233,6 +240,7 @@ class Problem:
             numbers += [pattern.factors for pattern in network.patterns]
             numbers += [(valve.start, valve.end) for valve in network.valves]
             numbers += [astuple(tank)[:5] for tank in network.sources.tanks.values()]
+            words += ["tanks recover"] * self.tanks_recover
         digest = hashlib.sha256("\n".join(words).encode())
         for array in numbers:
             digest.update((np.nan_to_num(np.asarray(array, dtype="<f4"), nan=-1.0) + 0).tobytes())

@@ -62,6 +62,8 @@ class PressureRules(_Table, frozen=True):
 class LimitRules(PressureRules, frozen=True):
     min_velocity: NonNegative | None = None
     max_velocity: Positive | None = None
+    demand_nodes_only: bool = False
+    tanks_recover: bool = False
 
 
 class CaseRules(PressureRules, frozen=True, kw_only=True):

@@ -36,10 +36,6 @@ def take_pipes(pipes: Pipes, which: Ints) -> Pipes:
     return Pipes(tuple(pipes.ids[pipe] for pipe in which.tolist()), *columns)
 
 
-def _link_ids(network: Network) -> set[str]:
-    return {*network.pipes.ids, *(pump.id for pump in network.pumps), *(valve.id for valve in network.valves)}
-
-
 def _sized_pipes(problem: Problem, design: Design) -> Pipes:
     pipes, decisions = problem.network.pipes, problem.decisions
     laid_roughness = pipes.roughness[decisions.pipe]
@@ -56,7 +52,7 @@ def _sized_pipes(problem: Problem, design: Design) -> Pipes:
     roughness[decisions.pipe[new]] = laid_roughness[new]
     roughness[decisions.pipe[cleaned]] = decisions.clean_roughness[cleaned]
     if len(twins):
-        taken = _link_ids(problem.network)
+        taken = set(problem.network.link_ids)
         ids = (*pipes.ids, *(unused_name(f"{pipes.ids[pipe]}_new", taken) for pipe in twins))
         minor_loss = np.concatenate([pipes.minor_loss, np.zeros(len(twins))])
         pipes = replace(take_pipes(pipes, np.append(np.arange(count), twins)), ids=ids, minor_loss=minor_loss)
@@ -72,7 +68,7 @@ def _with_stations(sized: Sized, problem: Problem, heads: Floats) -> Sized:
     number = np.arange(len(network.node_ids))
     number[count:] += len(built)
 
-    taken_nodes, taken_links = set(network.node_ids), _link_ids(network)
+    taken_nodes, taken_links = set(network.node_ids), set(network.link_ids)
     names = [network.node_ids[node] for node in nodes]
     ground = network.ground[nodes]
     junctions = Junctions(

@@ -41,9 +41,7 @@ def _safe_names(ids: Iterable[str]) -> dict[str, str]:
 def _with_safe_ids(network: Network) -> Network:
     renamed = {
         "node": _safe_names(network.node_ids),
-        "link": _safe_names(
-            [*network.pipes.ids, *(p.id for p in network.pumps), *(v.id for v in network.valves)]
-        ),
+        "link": _safe_names(network.link_ids),
         "curve": _safe_names(row[0] for row in network.epanet_rows.get("CURVES", ())),
         "pattern": _safe_names(pattern.id for pattern in network.patterns),
     }

@@ -1,7 +1,8 @@
 """Reads a network file into a `Network`, or says on which line it can't and why."""
 
 import math
-from collections.abc import Container
+from collections import defaultdict
+from collections.abc import Container, Sequence
 
 from ...base.errors import InputError
 from ...base.files import PathLike, errors_in, read_text
@@ -90,8 +91,18 @@ def _network(sections: Sections) -> Network:
             filter(None, (line.partition(";")[0].strip() for line in sections.text("TITLE").split("\n")))
         ),
         epanet_rows={name: rows for name, rows in epanet_rows.items() if rows},
+        pipe_tags=_pipe_tags(sections, found.pipes.ids),
         notes=tuple(sections.notes[:20]),
     )
+
+
+def _pipe_tags(sections: Sections, pipes: Sequence[str]) -> dict[str, tuple[str, ...]]:
+    rows = [fields for _, fields in sections.rows("TAGS") if len(fields) > 2 and keyword(fields[0], "LINK")]
+    known, tagged = set(pipes) if rows else (), defaultdict(list)
+    for _, name, *tag in rows:
+        if name in known:
+            tagged[" ".join(tag)].append(name)
+    return {tag: tuple(names) for tag, names in tagged.items()}
 
 
 def _vertices(sections: Sections, known: Container[str]) -> Rows:

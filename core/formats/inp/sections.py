@@ -25,7 +25,7 @@ _OTHER = (
 _NUMERIC = ("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "DEMANDS", "PATTERNS", "CURVES")
 _HEADER = re.compile(r"^[^\S\n]*\[([^\]\n;]*)(\]?)([^\n;]*).*$", re.MULTILINE)
 _FILLED_LINE = re.compile(r"^[^\S\n]*[^\s;]", re.MULTILINE)
-_FIELD = re.compile(r'"([^"]*)"|(;.*)|([^\s;]+)')
+FIELD = re.compile(r'"([^"]*)"|(;.*)|([^\s;]+)')
 _SPACED_THOUSANDS = re.compile(
     "^[^;\n]*?[ \t]([0-9]{1,3}[\u00a0\u202f\u2009][0-9]{3})(?![0-9])", re.MULTILINE
 )
@@ -98,12 +98,12 @@ class Sections:
         return NumberStyle.of((word for fields in rows for word in fields), allows_grouping=False)
 
     @cached_property
-    def _has_commas(self) -> bool:
+    def has_commas(self) -> bool:
         bodies = (self.text(name) for name in _HYDRAULIC)
         return any("," in body and re.search(r"^[^;\n]*?[0-9],[0-9]", body, re.MULTILINE) for body in bodies)
 
     def try_number(self, row: Row, column: int) -> float | None:
-        style = self._style if self._has_commas else NumberStyle(allows_grouping=False)
+        style = self._style if self.has_commas else NumberStyle(allows_grouping=False)
         try:
             value = style.read(row.fields[column])
         except InputError as error:
@@ -128,7 +128,7 @@ class Sections:
         words = [fields[column] if len(fields) > column else missing for _, fields in rows]
         joined = "".join(words)
         # Python also reads 1_000, nan and other scripts' digits, so those take the careful way.
-        if joined.isascii() and "_" not in joined and not self._has_commas:
+        if joined.isascii() and "_" not in joined and not self.has_commas:
             try:
                 values = np.fromiter(map(float, words), np.float64, len(words))
             except ValueError:
@@ -187,7 +187,7 @@ def _plain_fields(line: str) -> list[str]:
 
 
 def _quoted_fields(line: str) -> list[str]:
-    fields = [quoted or bare for quoted, comment, bare in _FIELD.findall(line) if not comment]
+    fields = [quoted or bare for quoted, comment, bare in FIELD.findall(line) if not comment]
     while fields and not fields[-1]:
         fields.pop()
     return fields

@@ -16,15 +16,15 @@ _FACTORS_IN_A_ROW = 8  # EPANET drops the fields after the 40th
 
 def inp_text(network: Network) -> str:
     """Numbers keep 12 significant digits, which hides the rounding of unit conversions and nothing else."""
-    nodes = _names(network.node_ids)
+    nodes = quoted(network.node_ids)
     junctions, demands = _junctions_and_demands(network, nodes)
-    own = {name: [_names(row) for row in rows] for name, rows in network.epanet_rows.items()}
+    own = {name: [quoted(row) for row in rows] for name, rows in network.epanet_rows.items()}
     duties = {_duty_curve(network, pump): pump.duty for pump in network.pumps if pump.duty}
     units = network.units
     curves = [
-        (*_names([name]), number(q / units.flow), number(h / units.length)) for name, (q, h) in duties.items()
+        (*quoted([name]), number(q / units.flow), number(h / units.length)) for name, (q, h) in duties.items()
     ]
-    stopped = [(*_names([pump.id]), "Closed") for pump in network.pumps if pump.closed]
+    stopped = [(*quoted([pump.id]), "Closed") for pump in network.pumps if pump.closed]
     located = np.flatnonzero(~np.isnan(network.coordinates[:, 0]))
     title = [[line[:200].lstrip("[ \t")] for line in network.title.splitlines()]
     tables: list[tuple[str, str, Table]] = [
@@ -67,7 +67,7 @@ def _numbers(values: Floats) -> list[str]:
     return [f"{value:.12g}" for value in (values + 0.0).tolist()]
 
 
-def _names(ids: Sequence[str]) -> Sequence[str]:
+def quoted(ids: Sequence[str]) -> Sequence[str]:
     joined = "".join(ids)
     if "[" not in joined and not _NEEDS_QUOTES.search(joined):
         return ids
@@ -80,7 +80,7 @@ def _at(names: Sequence[str], positions: Ints) -> list[str]:
 
 def _pattern_names(network: Network) -> list[str]:
     """By position, and last the blank that NO_PATTERN selects."""
-    return [*_names([pattern.id for pattern in network.patterns]), ""]
+    return [*quoted([pattern.id for pattern in network.patterns]), ""]
 
 
 def _junctions_and_demands(network: Network, nodes: Sequence[str]) -> tuple[Table, Table]:
@@ -110,7 +110,7 @@ def _reservoirs(network: Network) -> Table:
         _numbers(sources.head / network.units.length),
         _at(_pattern_names(network), sources.pattern),
     )
-    rows = zip(_names(sources.ids), heads, patterns, strict=True)
+    rows = zip(quoted(sources.ids), heads, patterns, strict=True)
     return (row for name, row in zip(sources.ids, rows, strict=True) if name not in sources.tanks)
 
 
@@ -121,13 +121,13 @@ def _tanks(network: Network) -> Table:
             level = min(max(head - tank.elevation, tank.min_level), tank.max_level)
             sizes = np.array([tank.elevation, level, tank.min_level, tank.max_level, tank.diameter]) / length
             last = [tank.volume_curve or "*", "YES"] if tank.overflows else [tank.volume_curve or ""]
-            yield *_names([name]), *_numbers(sizes), number(tank.min_volume / length**3), *_names(last)
+            yield *quoted([name]), *_numbers(sizes), number(tank.min_volume / length**3), *quoted(last)
 
 
 def _pipes(network: Network, nodes: Sequence[str]) -> Table:
     pipes, units = network.pipes, network.units
     return zip(
-        _names(pipes.ids),
+        quoted(pipes.ids),
         _at(nodes, pipes.start),
         _at(nodes, pipes.end),
         _numbers(pipes.length / units.length),
@@ -147,11 +147,11 @@ def _duty_curve(network: Network, pump: Pump) -> str:
 
 
 def _pump(network: Network, pump: Pump, nodes: Sequence[str]) -> Sequence[str]:
-    row = [*_names([pump.id]), nodes[pump.start], nodes[pump.end]]
+    row = [*quoted([pump.id]), nodes[pump.start], nodes[pump.end]]
     if pump.power is not None:
         row += ["POWER", number(pump.power / network.units.power)]
     else:
-        row += ["HEAD", *_names([pump.curve or _duty_curve(network, pump)])]
+        row += ["HEAD", *quoted([pump.curve or _duty_curve(network, pump)])]
     if pump.speed != 1:
         row += ["SPEED", number(pump.speed)]
     if pump.speed_pattern != NO_PATTERN:
@@ -160,7 +160,7 @@ def _pump(network: Network, pump: Pump, nodes: Sequence[str]) -> Sequence[str]:
 
 
 def _valves(network: Network, nodes: Sequence[str]) -> Table:
-    return ((*_names([v.id]), nodes[v.start], nodes[v.end], *_names(v.fields)) for v in network.valves)
+    return ((*quoted([v.id]), nodes[v.start], nodes[v.end], *quoted(v.fields)) for v in network.valves)
 
 
 def _patterns(network: Network) -> Table:
