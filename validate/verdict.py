@@ -9,6 +9,7 @@ import numpy as np
 
 from ..core.base.errors import InputError, listing
 from ..core.base.files import PathLike, errors_in
+from ..core.base.meter import count_designs
 from ..core.base.text import counted
 from ..core.base.units import DIAMETER_UNITS
 from ..core.formats.solution_files import read_solution, solution_from_dict
@@ -65,6 +66,7 @@ def examine(
     if not 0 <= tolerance < math.inf:
         raise InputError(f"the tolerance must be a finite number that is not negative, not {tolerance}")
     claim, (problem, design, differences) = _read_claim(problem, solution)
+    count_designs(1)
     network, length = problem.network, problem.network.units.length
     slack = tolerance * length
     solver = None if network.needs_epanet else SteadySolver(size_network(problem, design), problem.headloss)

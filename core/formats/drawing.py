@@ -44,14 +44,28 @@ def draw_network(
     place = _places(network)
     width, height = np.maximum(np.ptp(place, axis=0), 1e-9)
     figure, axes = new_figure(9, float(np.clip(8 * height / width, 3, 9)) + 1, title)
+    draw_map(figure, axes, network, diameters, failing_nodes, failing_pipes, place)
+    figure.legend(loc="outside lower center", ncols=6, frameon=False, fontsize=9)
+    return picture(figure, file_format)
+
+
+def draw_map(
+    figure: "Figure",
+    axes: "Axes",
+    network: Network,
+    diameters: Floats | None = None,
+    failing_nodes: Sequence[int] = (),
+    failing_pipes: Sequence[int] = (),
+    place: Floats | None = None,
+) -> None:
+    """The same map, as one panel of a figure."""
+    place = _places(network) if place is None else place
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
     axes.margins(0.05)
     scale = float(np.clip(14 / np.sqrt(len(place)), 0.15, 1.6))  # thinner strokes for larger networks
     _draw_pipes(figure, axes, network, place, diameters, scale, failing_pipes)
     _draw_nodes(axes, network, place, scale, failing_nodes)
-    figure.legend(loc="outside lower center", ncols=6, frameon=False, fontsize=9)
-    return picture(figure, file_format)
 
 
 def new_figure(width: float, height: float, title: str) -> tuple["Figure", "Axes"]:
