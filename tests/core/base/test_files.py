@@ -59,7 +59,7 @@ def test_no_file_is_replaced_or_removed_while_we_hold_it_open(tmp_path, monkeypa
         "instances export two-loop -o exported --force",
         "solve town.inp --solver ils --max-evals 2000 -o town.json",
         "validate town.json --network town.inp --write-inp sized.inp",
-        "submit town.json --network town.inp --method test --authors us -o results",
+        "submit town.json --network town.inp --method test --authors us --to results",
         "leaderboard results -o board.md",
     ]:
         result = run(*line.split())
