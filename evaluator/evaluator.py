@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..core.base.arrays import Floats, Ints
 from ..core.base.errors import InputError
+from ..core.base.meter import count_designs
 from ..core.model.problem import Problem
 from ..core.model.stations import Stations
 from .batches.kernel import FEASIBLE, INFEASIBLE, NEAR_A_LIMIT, OUT_OF_RANGE, Batch, load_kernel
@@ -79,21 +80,28 @@ class Evaluator:
             for row in np.flatnonzero(batch.status >= NEAR_A_LIMIT).tolist():
                 self._simulator.settle(batch, row)
         self.evaluations += len(designs)
-        return self._evaluation(batch, heads, violation, resilience, velocities)
+        return self._metered(self._evaluation(batch, heads, violation, resilience, velocities))
 
     def settle(self, x: ArrayLike, pump_heads: ArrayLike | None = None) -> Evaluation:
-        """The same, with heads, from the validator's own hydraulics. It is slow, and is not counted."""
-        designs = self._designs(x)
-        self._refuse_bad_options(designs)
-        batch = self._new_batch(designs, self._pump_heads(pump_heads, len(designs)), heads=True)
-        self._simulator.evaluate(batch)
-        return self._evaluation(batch, heads=True)
+        """The same, with heads, from the validator's own hydraulics. It is slow, and not in `evaluations`."""
+        return self._metered(self._settle(x, pump_heads))
 
     def walk(self, x: ArrayLike) -> "Walk":
         """The incremental path, for moves of one or two pipes from the design `x`."""
         from .walks.walk import Walk  # it has a kernel of its own, which batch users need not load
 
         return Walk(self, x)
+
+    def _settle(self, x: ArrayLike, pump_heads: ArrayLike | None = None) -> Evaluation:
+        designs = self._designs(x)
+        self._refuse_bad_options(designs)
+        batch = self._new_batch(designs, self._pump_heads(pump_heads, len(designs)), heads=True)
+        self._simulator.evaluate(batch)
+        return self._evaluation(batch, heads=True)
+
+    def _metered(self, result: Evaluation) -> Evaluation:
+        count_designs(len(result.cost), self.problem, np.where(result.feasible, result.cost, np.inf))
+        return result
 
     def _designs(self, x: ArrayLike) -> Ints:
         count = len(self.problem.option_counts)

@@ -9,6 +9,7 @@ from ..bounds.proof import Progress, Proof
 from ..bounds.strategy import prove
 from ..core.base.arrays import Floats, Ints
 from ..core.base.errors import InputError
+from ..core.base.meter import is_metered
 from ..core.model.design import nearest_sizes, options_of, resolve
 from ..core.model.problem import Problem
 from ..core.model.solution import Solution, relative_gap
@@ -92,7 +93,8 @@ def confirmed_bound(
     with running_clock() as clock:
         proof = Proof(build_model(problem), confirm, clock.seconds, time_limit, progress)
         try:
-            if stored := find_record(problem):
+            # A solver that asks for a bound is not handed the answer.
+            if not is_metered() and (stored := find_record(problem)):
                 design = resolve(problem, stored)
                 proof.offer(options_of(problem, design), design.pump_heads, f"the library ({stored.method})")
             prove(proof, search)

@@ -26,8 +26,27 @@ SOLVERS = {
     "aco": ".reference.aco:aco",
     "pso": ".reference.pso:pso",
     "acor": ".reference.acor:acor",
+    "ils-tuned": ".reference.ils:ils_tuned",
+    "mmas-tuned": ".reference.ant_system:max_min_tuned",
+    "pso-tuned": ".reference.pso:pso_tuned",
+    "sa": ".reference.sa:simulated_annealing",
+    "de": ".reference.de:differential_evolution",
+    "ga": ".reference.ga:genetic_algorithm",
     "hybrid": ".hybrid.solver:hybrid",
 }
+# Raise a solver's number with any change that alters its result for a seed. One that is not here has 1.
+REVISIONS: dict[str, int] = {}
+# Those that keep their papers' settings, and what to try in their place.
+TUNED_SIBLINGS = {
+    **dict.fromkeys(("ils", "ils-time"), "ils-tuned"),
+    **dict.fromkeys(("as", "mmas", "aco", "acor"), "mmas-tuned"),
+    "pso": "pso-tuned",
+}
+
+
+def revision_of(solver: str) -> int | None:
+    """None for a solver that is not built in."""
+    return REVISIONS.get(solver, 1) if solver in SOLVERS else None
 
 
 def find_solver(name: str) -> Solver:

@@ -8,6 +8,7 @@ from types import FrameType
 from typing import Any
 
 from ..core.base.errors import InputError
+from ..core.base.meter import metering
 from ..core.model.problem import Problem
 from ..evaluator.compiling.clock import running_clock
 from ..evaluator.evaluator import Evaluator
@@ -40,8 +41,11 @@ def run_solver(
     if reason := refusal(name, problem):
         raise InputError(reason)
 
-    with running_clock() as clock:
-        search = Search(problem, Evaluator(problem), name, seed, limits, parameters or {}, clock, progress)
+    with running_clock() as clock, metering(problem) as meter:
+        evaluator, chosen = Evaluator(problem), parameters or {}
+        search = Search(
+            problem, evaluator, name, seed, limits, chosen, clock, meter, progress, name in SOLVERS
+        )
         with _noting_ctrl_c(search):
             _call(function, name, search)
     run = search._run()
@@ -65,7 +69,7 @@ def _call(solver: Solver, name: str, search: Search) -> None:
         if name in SOLVERS or isinstance(error, InputError | MemoryError):
             raise
         raise users_error(f"solver {name}", error) from error
-    if returned is not None and not search.evaluations:
+    if returned is not None and not search.evaluations and search.best_x is None:
         raise InputError(f"{name} evaluated nothing: a solver hands its designs to search.evaluate")
 
 

@@ -1,10 +1,131 @@
-"""Tells whoever listens about each design that is evaluated or checked, on any thread."""
+"""Counts every design that is evaluated or checked while a solver runs, whoever asked for it."""
 
-from collections.abc import Callable
+import math
+import os
+import threading
+from bisect import bisect_left
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Protocol
 
-listeners: list[Callable[[int], None]] = []
+import numpy as np
+
+from .arrays import Floats
+from .ledger import Ledger, report_to_ledger
+
+_ROUNDING = 1e-9  # the share by which two sums of the same prices may differ
 
 
-def count_designs(designs: int) -> None:
-    for listener in listeners:
-        listener(designs)
+class Subject(Protocol):
+    """A problem, as far as a meter needs to know it."""
+
+    @property
+    def checksum(self) -> str: ...
+
+
+class Meter:
+    """One run's count, and when each cheaper feasible design of its problem came by.
+
+    A meter with a ledger has the process to itself, so it hears every thread and the processes that they
+    start. Otherwise unrelated work may go on beside the run. It then hears its own thread, and if that is the
+    main one, the threads that start after it.
+    """
+
+    def __init__(self, subject: Subject, ledger: Ledger | None) -> None:
+        self.count = self._elsewhere = 0  # all, and the part of it that other processes made
+        self._subject, self._ledger, self._thread = subject, ledger, threading.get_ident()
+        is_main = threading.current_thread() is threading.main_thread()
+        self._strangers = set(threading.enumerate()) if is_main else None
+        self._lowest = math.inf
+        self._savings: list[float] = []  # minus each lowest cost, so that they ascend
+        self._counts: list[int] = []
+
+    def first_count_at(self, cost: float) -> int | None:
+        """The count at the first feasible design that cost no more than this, if there was one."""
+        position = bisect_left(self._savings, -cost * (1 + _ROUNDING))
+        # When other processes did their work is not known, so all of it is taken to have come first.
+        return self._counts[position] + self._elsewhere if position < len(self._counts) else None
+
+    def collect(self) -> None:
+        """Adds what other processes have evaluated."""
+        if self._ledger and (designs := self._ledger.new_designs()):
+            with _lock:
+                self.count, self._elsewhere = self.count + designs, self._elsewhere + designs
+
+    def _hears_this_thread(self) -> bool:
+        if self._ledger or threading.get_ident() == self._thread:
+            return True
+        return self._strangers is not None and threading.current_thread() not in self._strangers
+
+    def _note(self, costs: Floats | float) -> None:
+        if isinstance(costs, float):  # a walk's move, for which arrays would be slow
+            self._counts.append(self.count - self._elsewhere + 1)
+            self._savings.append(-costs)
+            self._lowest = costs
+            return
+        lowest = np.minimum.accumulate(np.append(self._lowest, costs))
+        rows = np.flatnonzero(lowest[1:] < lowest[:-1]) + 1
+        self._counts += (self.count - self._elsewhere + rows).tolist()
+        self._savings += (-lowest[rows]).tolist()
+        self._lowest = float(lowest[-1])
+
+
+_lock = threading.Lock()
+_meters: tuple[Meter, ...] = ()
+_ledger: Ledger | None = None
+
+
+def count_designs(designs: int, subject: Subject | None = None, costs: Floats | float = math.inf) -> None:
+    """`costs` has the cost of each design that is feasible, and infinity for the others."""
+    report_to_ledger(designs)
+    if not _meters or not designs:
+        return
+    least = costs if isinstance(costs, float) else costs.min()
+    with _lock:
+        for meter in _meters:
+            if meter._hears_this_thread():
+                if least < meter._lowest and subject and _is_same(subject, meter._subject):
+                    meter._note(costs)
+                meter.count += designs
+
+
+def _is_same(one: Subject, other: Subject) -> bool:
+    return one is other or one.checksum == other.checksum
+
+
+def is_metered() -> bool:
+    """Whether the caller is part of some solver's run."""
+    return Ledger.is_inherited() or any(meter._hears_this_thread() for meter in _meters)
+
+
+def dedicate_process(ledger: Ledger) -> None:
+    """From now on this process does nothing but one run after another."""
+    global _ledger
+    _ledger = ledger
+
+
+@contextmanager
+def metering(subject: Subject) -> Iterator[Meter]:
+    global _meters
+    with _lock:
+        ledger = None if _meters else _ledger  # a nested run may have others beside it
+        if ledger:
+            ledger.new_designs()  # what came before is not this run's
+        meter = Meter(subject, ledger)
+        _meters = (*_meters, meter)
+    try:
+        yield meter
+    finally:
+        meter.collect()
+        with _lock:
+            _meters = tuple(other for other in _meters if other is not meter)
+
+
+def _after_fork() -> None:
+    """The child has none of its parent's runs, and may have a lock that nobody will release."""
+    global _lock, _meters, _ledger
+    _lock, _meters, _ledger = threading.Lock(), (), None
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)

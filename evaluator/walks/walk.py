@@ -1,5 +1,6 @@
 """The incremental path of the evaluator: moves of one or two pipes from a current design."""
 
+import math
 from operator import index
 from typing import Protocol
 
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...core.base.arrays import Floats, Ints
 from ...core.base.errors import InputError
+from ...core.base.meter import count_designs
 from ...core.model.problem import Problem
 from ..evaluation import Evaluation
 from ..model import Model
@@ -23,7 +25,7 @@ class Owner(Protocol):
     model: Model | None
     evaluations: int
 
-    def settle(self, x: ArrayLike) -> Evaluation: ...
+    def _settle(self, x: ArrayLike) -> Evaluation: ...
 
 
 class Walk:
@@ -36,6 +38,8 @@ class Walk:
     def __init__(self, evaluator: Owner, x: ArrayLike) -> None:
         problem, model = evaluator.problem, evaluator.model
         self._evaluator, self._counts = evaluator, problem.option_counts.tolist()
+        self._price = problem.options.cost.item
+        self._tried_cost = math.inf  # of the last move that was tried; infinite unless it was feasible
         self._state = None if model is None or problem.stations else new_state(problem, model)
         self._solved: State | None = None  # the state, unless it failed to solve the current design
         self._move: tuple[int, int, int, int] | None = None
@@ -73,6 +77,7 @@ class Walk:
         self._evaluator.problem.sizes_of(x)  # refuses anything but a design
         self._evaluator.evaluations += 1
         self._become(np.array(x, dtype=np.int64), None, is_solved=False)
+        count_designs(1, self._evaluator.problem, self._cost if self._feasible else math.inf)
 
     def try_move(self, pipe: int, option: int, pipe2: int | None = None, option2: int | None = None) -> bool:
         """Whether the design is feasible with `option` for decision `pipe`, and `option2` for `pipe2`."""
@@ -84,9 +89,11 @@ class Walk:
         self._evaluator.evaluations += 1
         self._move = None  # so that an interrupted try can't be accepted
         verdict = UNSURE if self._solved is None else moves.try_move(self._solved, *move)
-        self._tried = self._evaluator.settle(self._moved(move)) if verdict == UNSURE else None
+        self._tried = self._evaluator._settle(self._moved(move)) if verdict == UNSURE else None
         self._move = move
         self._verdict = verdict == FEASIBLE if self._tried is None else bool(self._tried.feasible[0])
+        self._tried_cost = self._cost_after(move) if self._verdict else math.inf
+        count_designs(1, self._evaluator.problem, self._tried_cost)
         return self._verdict
 
     def accept(self) -> None:
@@ -110,6 +117,13 @@ class Walk:
             )
         return decision, chosen
 
+    def _cost_after(self, move: tuple[int, int, int, int]) -> float:
+        price, x = self._price, self._x
+        cost = self._cost + (price(move[0], move[1]) - price(move[0], x.item(move[0])))
+        if move[2] != NONE:
+            cost += price(move[2], move[3]) - price(move[2], x.item(move[2]))
+        return float(cost)
+
     def _moved(self, move: tuple[int, int, int, int]) -> Ints:
         x = self._x.copy()
         x[move[0]] = move[1]
@@ -132,6 +146,6 @@ class Walk:
         if self._solved is not None and verdict is not None and settled is None:
             self._cost, self._margin, self._feasible = self._solved.cost, self._solved.margin, verdict
         else:
-            self._settled = exact = settled or self._evaluator.settle(x)
+            self._settled = exact = settled or self._evaluator._settle(x)
             self._cost, self._margin = float(exact.cost[0]), float(exact.margin[0])
             self._feasible = bool(exact.feasible[0])

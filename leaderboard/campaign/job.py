@@ -19,6 +19,7 @@ class Job:
     problem: bytes  # pickled, so that workers need no disk and keep it unpacked between jobs
     timeout: float | None = None
     thin: bool = True
+    seeds: int | None = None  # of this solver on this instance, so that a missing one shows
 
     def patience(self, seconds_used: float) -> float:
         """How long the solver may now go without an evaluation before it counts as hanging."""
@@ -29,4 +30,6 @@ class Job:
         return min(until_overdue, self.timeout or until_overdue)
 
     def result(self, **outcome: Any) -> Result:
-        return Result(**asdict(self.identity), **outcome, versions=versions(), machine=machine())
+        return Result(
+            **asdict(self.identity), **outcome, seeds=self.seeds, versions=versions(), machine=machine()
+        )

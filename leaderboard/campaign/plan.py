@@ -15,10 +15,9 @@ from ...core.base.text import plain_number
 from ...core.formats.toml_files import check_format, read_toml
 from ...instances.library import select
 from ...solvers.protocol.stopping import Limits, whole_number
-from ..results.result import Budget, setting_text
+from ..results.result import MAX_RUNS, Budget, setting_text
 
 CAMPAIGN_FORMAT = 1
-MAX_RUNS = 1_000_000
 MAX_SECONDS = 1e9
 
 Setting = bool | int | float | str

@@ -11,7 +11,7 @@ from ...core.base.text import counted
 from ...core.model.problem import Problem
 from ...instances.library import entries
 from ...instances.loading import load, load_entry
-from ...solvers.registry import SOLVERS, find_solver, refusal
+from ...solvers.registry import SOLVERS, find_solver, refusal, revision_of
 from ..results.copies import keep_instance
 from ..results.folder import ResultsFolder
 from ..results.machine import usable_cores
@@ -92,18 +92,20 @@ def _jobs(plan: Plan, problems: dict[str, Problem], note: Note) -> list[Job]:
         if reason := refusal(solver, problem):
             refusals.append(reason)
             continue
+        seeds = plan.seeds[instance, solver]
         for settings in plan.variants[solver]:
-            for seed in range(plan.seeds[instance, solver]):
+            for seed in range(seeds):
                 identity = Identity(
                     format=RESULT_FORMAT,
                     instance=problem.name,
                     solver=_without_path(solver),
+                    revision=revision_of(solver),
                     settings=settings,
                     seed=seed,
                     budget=plan.budget,
                     checksum=problem.checksum,
                 )
-                jobs[identity.key] = Job(identity, solver, pickled[instance], plan.timeout, plan.thin)
+                jobs[identity.key] = Job(identity, solver, pickled[instance], plan.timeout, plan.thin, seeds)
     if not jobs:
         raise InputError(refusals[0])
     for reason in dict.fromkeys(refusals):

@@ -3,9 +3,11 @@
 import os
 import pickle
 import queue
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Sequence
@@ -37,6 +39,7 @@ class Supervisor:
     def __init__(self, import_from: Sequence[str] = ()) -> None:
         self._import_path = os.pathsep.join([*import_from, *filter(None, sys.path)])
         self._process: subprocess.Popen[bytes] | None = None
+        self._scratch = ""  # the worker's folder, which is removed here since the worker may be killed
         self._answers: Answers = queue.SimpleQueue()
         self._lock, self._closed, self._answered = threading.Lock(), False, False
 
@@ -84,10 +87,11 @@ class Supervisor:
             if self._closed:
                 raise ClosedError
             if self._process is None:
+                self._scratch = tempfile.mkdtemp(prefix="wdnbench-")
                 # Not multiprocessing: Dask's workers may have no such children, and it reruns the caller's
                 # script. In a group of its own, the worker is spared the Ctrl-C that stops the campaign.
                 self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", f"{__package__}.worker"],
+                    [sys.executable, "-P", "-m", f"{__package__}.worker", self._scratch],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     env={**os.environ, **_ENVIRONMENT, "PYTHONPATH": self._import_path},
@@ -113,7 +117,9 @@ class Supervisor:
         with suppress(OSError):
             if process.stdin:
                 process.stdin.close()
-        return process.wait()
+        status = process.wait()
+        shutil.rmtree(self._scratch, ignore_errors=True)
+        return status
 
 
 def _relay(stream: IO[bytes], answers: Answers) -> None:

@@ -22,6 +22,8 @@ import numpy as np
 from numba.core import event
 
 from ...core.base.errors import InputError
+from ...core.base.ledger import Ledger
+from ...core.base.meter import dedicate_process
 from ...core.model.problem import Problem
 from ...solvers.registry import find_solver
 from ...solvers.solve import solve
@@ -84,6 +86,7 @@ def _run(job: Job, pulse: _Pulse) -> Result:
     return job.result(
         cost=run.cost,
         evaluations=run.evaluations,
+        counted=run.counted,
         seconds=round(run.seconds, 4),
         stop_reason=run.stop_reason,
         parameters=dict(run.parameters),
@@ -116,6 +119,7 @@ def main() -> None:
         # The thread that notices the end of input can't act while compiled code holds the interpreter.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     faulthandler.enable()
+    dedicate_process(Ledger(Path(sys.argv[1])))
     # The pipes move aside, so that a solver that prints or reads does not disturb them.
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

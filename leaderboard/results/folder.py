@@ -10,7 +10,7 @@ from filelock import FileLock
 
 from ...core.base.errors import InputError
 from ...core.base.files import PathLike, check_writable, make_folder, read_bytes, write_file
-from .result import Identity, NewerFormatError, Result, digest, parse_result, result_line
+from .result import Identity, Key, NewerFormatError, Result, digest, parse_result, result_line
 
 BASELINE = Path(__file__).parents[1] / "data" / "baseline"
 
@@ -85,12 +85,12 @@ class ResultsFolder:
                     if not earlier.failure:
                         return False
                 elif line.strip():  # a damaged line stays, for its owner to mend or delete
-                    lines.append((other or ("", "", "", "", 0, ""), line))
+                    lines.append((other or ("", "", "", "", 0, 0, ""), line))
             write_file(file, b"".join(line + b"\n" for _, line in sorted(lines)))
         return True
 
 
-def _key_of(line: bytes) -> tuple[str, str, str, str, int, str] | None:
+def _key_of(line: bytes) -> Key | None:
     try:
         return msgspec.json.decode(line, type=Identity).key
     except (msgspec.MsgspecError, UnicodeDecodeError, RecursionError):

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from typing import Annotated, Any
 
 import msgspec
@@ -10,7 +11,11 @@ from msgspec import Meta, Struct, field
 from ...core.base.errors import InputError
 from ...core.base.text import counted
 
-RESULT_FORMAT = 1
+# 2 added `revision`, `counted` and `seeds`. A reader of 1 would ignore them, and so pool revisions.
+RESULT_FORMAT = 2
+MAX_RUNS = 1_000_000  # of a campaign
+
+Key = tuple[str, str, str, str, int, int, str]
 
 Count = Annotated[int, Meta(ge=0, le=10**18)]
 Seconds = Annotated[float, Meta(ge=0, le=1e12)]
@@ -37,6 +42,7 @@ class Identity(Struct, frozen=True, omit_defaults=True, kw_only=True):
     format: int
     instance: str
     solver: str
+    revision: Annotated[int, Meta(ge=1, le=10**6)] | None = None  # of a built-in solver; none counts as 1
     settings: dict[str, Any] = field(default_factory=dict)  # the parameters that the campaign changed
     seed: Count | None = None
     budget: Budget | None = None  # None for a submitted design, whose effort nobody counted here
@@ -44,9 +50,10 @@ class Identity(Struct, frozen=True, omit_defaults=True, kw_only=True):
     submission: str | None = None  # a digest of the submitted design
 
     @property
-    def key(self) -> tuple[str, str, str, str, int, str]:
+    def key(self) -> Key:
         seed = -1 if self.seed is None else self.seed
-        return self.instance, self.checksum, repr(self.budget), self.label, seed, self.submission or ""
+        entry = self.instance, self.checksum, repr(self.budget), self.label
+        return *entry, self.revision or 1, seed, self.submission or ""
 
     @property
     def label(self) -> str:
@@ -60,6 +67,8 @@ class Result(Identity, frozen=True, kw_only=True):
 
     cost: float | None = None
     evaluations: Count | None = None
+    counted: Count | None = None  # every design that was seen during the run, reported by the solver or not
+    seeds: Annotated[int, Meta(ge=1, le=MAX_RUNS)] | None = None  # how many its campaign was to run
     seconds: Seconds | None = None
     stop_reason: str | None = None
     failure: str | None = None
@@ -72,6 +81,18 @@ class Result(Identity, frozen=True, kw_only=True):
     trace: tuple[Point, ...] = ()
     pump_heads: tuple[float, ...] = ()  # in metres
     design: str | tuple[Count, ...] | None = None  # see `packing`
+
+    @property
+    def effort(self) -> int | None:
+        """The evaluations to go by."""
+        return self.evaluations if self.counted is None else self.counted
+
+    @property
+    def is_over_budget(self) -> bool:
+        """A run can only be stopped between batches, so the clock allows a tenth more, and 0.1 s."""
+        budget = self.budget or Budget()
+        too_many = (self.effort or 0) > (budget.max_evals or math.inf)
+        return too_many or (self.seconds or 0) > 1.1 * (budget.time_limit or math.inf) + 0.1
 
 
 def setting_text(value: object) -> str:

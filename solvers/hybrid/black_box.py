@@ -12,8 +12,8 @@ from ...core.base.arrays import Floats, Ints
 from ...core.model.headloss import cross_section
 from ...core.model.stations import Stations
 from ...evaluator.compiling.lanes import WIDTH
+from ..protocol.allowance import Allowance, affordable, between, schedule, what_is_left
 from ..protocol.search import Search
-from .allowance import Allowance, affordable, between, schedule, what_is_left
 from .trees import tree_designs
 
 # Without a budget: evaluations for each decision and in all, by EPANET and by the compiled evaluator.

@@ -6,9 +6,9 @@ import math
 import numpy as np
 
 from ...core.base.arrays import Ints
+from ..protocol.allowance import Allowance, between, what_is_left
 from ..protocol.parameters import Parameters
 from ..protocol.search import Search
-from .allowance import Allowance, between, what_is_left
 from .black_box import search_black_box
 from .stages import mend, refine, route, size_dead_ends
 from .trees import tree_designs

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...core.base.arrays import Ints
-from .allowance import Allowance, affordable, between, schedule
+from ..protocol.allowance import Allowance, affordable, between, schedule
 from .annealing import WEIGHT_GROWTH, Annealer, anneal, new_annealer
 from .forest import size_forest
 from .planting import dead_ends, main_forest, regridded

@@ -15,6 +15,7 @@ Count = Annotated[int, Meta(ge=1, le=10**15)]
 Share = Annotated[float, Meta(ge=0, le=1)]
 Population = Annotated[int, Meta(ge=1, le=100_000)]
 Exponent = Annotated[float, Meta(ge=0, le=20)]
+Mutations = Annotated[float, Meta(ge=0, le=1000)]  # pipes of a design, on average
 Persistence = Annotated[float, Meta(ge=0, lt=1)]
 
 

@@ -29,7 +29,10 @@ class Found(NamedTuple):
 
 @dataclass(frozen=True)
 class Run:
-    """`solution` and `cost` are None if nothing feasible was found. `seconds` leaves out compilation."""
+    """`solution` and `cost` are None if nothing feasible was found. `seconds` leaves out compilation.
+
+    `evaluations` went through the search or were reported to it. `counted` includes those that were not.
+    """
 
     solver: str
     seed: int
@@ -40,6 +43,7 @@ class Run:
     cost: float | None = None
     solution: Solution | None = field(default=None, repr=False)
     trace: tuple[Improvement, ...] = field(default=(), repr=False)
+    counted: int = field(default=0, repr=False)
     # The designs of the last improvements, to fall back on should the validator doubt the best.
     _latest: tuple[Found, ...] = field(default=(), repr=False, compare=False)
 
@@ -72,7 +76,7 @@ def with_best(run: Run, problem: Problem, latest: tuple[Found, ...]) -> Run:
         problem.solution(x, pump_heads),
         cost=best.cost,
         method=run.solver,
-        evaluations=run.evaluations,
+        evaluations=run.counted,
         extra={"seed": run.seed, "parameters": dict(run.parameters)},
     )
     trace = tuple(step for step in run.trace if step.cost >= best.cost)

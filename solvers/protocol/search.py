@@ -2,7 +2,6 @@
 
 import math
 import sys
-from collections import deque
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -12,10 +11,12 @@ from numpy.typing import ArrayLike
 
 from ...core.base.arrays import Floats, Ints
 from ...core.base.errors import InputError, listing
+from ...core.base.meter import Meter
 from ...core.model.problem import Problem
 from ...evaluator.compiling.clock import Clock
 from ...evaluator.evaluation import Evaluation
 from ...evaluator.evaluator import Evaluator
+from .improvements import Improvements
 from .parameters import Record, fill
 from .pump_heads import no_pump_heads
 from .run import Found, Improvement, Run, StopReason, with_best
@@ -23,7 +24,6 @@ from .stopping import Limits
 
 Progress = Callable[[int, float, float | None], object]  # evaluations, seconds, best cost
 
-_DESIGNS_KEPT = 32
 _PROGRESS_EVERY = 0.1  # seconds
 # Sums of the same prices in another order differ by less than this share, and are no improvement.
 _ROUNDING = 1e-12
@@ -45,20 +45,21 @@ class Search:
         limits: Limits,
         chosen: Mapping[str, Any],
         clock: Clock,
+        meter: Meter,
         progress: Progress | None,
+        is_ours: bool,
     ) -> None:
         self.problem, self.limits = problem, limits
         self.rng = np.random.default_rng(seed)
         self.evaluations = 0
         self.best_cost = math.inf
-        self.evaluator = evaluator  # uncounted: what a solver looks at here, it reports with `spend`
-        self._solver, self._seed, self._clock = solver, seed, clock
+        self.evaluator = evaluator  # what a solver looks at here, it reports with `spend`
+        self._solver, self._seed, self._clock, self._meter = solver, seed, clock, meter
         self._unread, self._chosen = bool(chosen), chosen
         self._parameters: dict[str, Any] = {}
-        self._trace: list[Improvement] = []
-        self._latest: deque[Found] = deque(maxlen=_DESIGNS_KEPT)
-        self._best_at = 0
-        self._progress, self._next_progress = progress, 0.0 if progress else math.inf
+        self._found, self._is_ours = Improvements(), is_ours
+        self._best_at = self._last_found_at = 0  # by the solver's word, and by the count
+        self._progress, self._next_progress = progress, 0.0
         self._stop_reason: StopReason | None = None
 
     @property
@@ -79,7 +80,7 @@ class Search:
     @property
     def best_x(self) -> Ints | None:
         """The cheapest feasible design so far."""
-        return self._latest[-1].x.copy() if self._latest else None
+        return self._found.latest[-1].x.copy() if self._found.latest else None
 
     def parameters(self, record: type[Record], /, **defaults: Any) -> Record:
         """The solver's dataclass, filled from the user's settings, then `defaults`, then its own defaults."""
@@ -90,7 +91,7 @@ class Search:
     def evaluate(self, x: ArrayLike, pump_heads: ArrayLike | None = None, **wanted: bool) -> Evaluation:
         """As `Evaluator.evaluate`. A batch that would pass `max_evals` is cut there, and ends the run."""
         self._before_evaluating(pump_heads)
-        designs, left = np.atleast_2d(x), self.evaluations_left
+        designs, left = np.atleast_2d(x), self._room
         heads = None if pump_heads is None else np.atleast_2d(np.asarray(pump_heads, dtype=np.float64))
         if len(designs) > left:
             designs, heads = designs[:left], None if heads is None else heads[:left]
@@ -98,7 +99,7 @@ class Search:
         for row in np.flatnonzero(result.feasible & (result.cost < self.best_cost)).tolist():
             lifts = None if heads is None else heads[row % len(heads)]
             self.record(designs[row], result.cost[row], lifts, after=row + 1)
-        self.spend(len(designs))
+        self._spend_own(len(designs))
         return result
 
     def walk(self, x: ArrayLike) -> "CountedWalk":
@@ -109,25 +110,48 @@ class Search:
     def record(
         self, x: ArrayLike, cost: float, pump_heads: ArrayLike | None = None, *, after: int = 0
     ) -> None:
-        """Offers a feasible design that the solver evaluated itself, `after` evaluations not yet spent."""
-        if cost < self.best_cost * (1 - _ROUNDING):
-            step = Improvement(self.evaluations + int(after), self.seconds, float(cost))
+        """Offers a feasible design that the solver evaluated itself, `after` evaluations not yet spent.
+
+        It is ignored if it was found past the budget, by the count of all designs or by the clock.
+        """
+        if not cost < self.best_cost * (1 - _ROUNDING):
+            return
+        claimed = self.evaluations + int(after)
+        self._meter.collect()
+        seen_at = self._meter.first_count_at(cost)
+        self._last_found_at = max(claimed, seen_at or self._meter.count, self._last_found_at)
+        step = Improvement(self._last_found_at, self.seconds, float(cost))
+        if self.limits.allow(step.evaluations, step.seconds):
             heads = None if pump_heads is None else np.array(pump_heads, dtype=np.float64)
-            self._latest.append(Found(step, np.array(x, dtype=np.int64), heads))
-            self._trace.append(step)
-            self.best_cost, self._best_at = step.cost, step.evaluations
+            found = Found(step, np.array(x, dtype=np.int64), heads)
+            self._found.add(found, is_hearsay=seen_at is None and not self._is_ours)
+            self.best_cost, self._best_at = step.cost, claimed
 
     def spend(self, evaluations: int = 0) -> None:
         """Counts evaluations that the solver made itself, and ends the run if a limit is reached."""
         if not 0 <= evaluations <= self.evaluations_left:
             raise ValueError(f"{evaluations} evaluations were spent with {self.evaluations_left} left")
         self.evaluations += int(evaluations)
-        seconds = self._clock.seconds()
-        if seconds >= self._next_progress and self._progress:
+        # A piece that just fills the budget may be yet to be recorded, so only one more ends the run.
+        self._check_limits(self._meter.count - 1)
+
+    @property
+    def _room(self) -> int:
+        """What remains of `max_evals` when the designs that the solver has not reported are counted too."""
+        return max(self.evaluations_left - max(self._meter.count - self.evaluations, 0), 0)
+
+    def _spend_own(self, evaluations: int) -> None:
+        self.evaluations += evaluations
+        self._check_limits(self._meter.count)
+
+    def _check_limits(self, metered: int) -> None:
+        seconds, used = self._clock.seconds(), max(self.evaluations, metered)
+        if seconds >= self._next_progress:
             self._next_progress = seconds + _PROGRESS_EVERY
-            self._progress(self.evaluations, seconds, self.best_cost if self._latest else None)
-        since_best = self.evaluations - self._best_at
-        reason = self.limits.reached(self.evaluations, seconds, since_best, self.best_cost)
+            self._meter.collect()
+            if self._progress:
+                self._progress(used, seconds, self.best_cost if self._found.latest else None)
+        reason = self.limits.reached(used, seconds, self.evaluations - self._best_at, self.best_cost)
         self._stop_reason = self._stop_reason or reason
         if self._stop_reason:
             raise Stop
@@ -144,20 +168,20 @@ class Search:
             raise InputError(f"{self._solver} reads no parameters, so {listing(self._chosen)} can't be set")
 
     def _run(self) -> Run:
-        reason = self._stop_reason or "finished"
-        trace = tuple(self._trace)
-        run = Run(
-            self._solver, self._seed, self.evaluations, self.seconds, reason, self._parameters, trace=trace
-        )
-        return with_best(run, self.problem, tuple(self._latest))
+        """For a search that has ended, and whose meter has stopped."""
+        seconds, reason, found = self.seconds, self._stop_reason or "finished", self._found
+        counted = max(self.evaluations, self._meter.count, self._last_found_at)
+        found.drop_false_steps(self.evaluator)
+        effort = self.evaluations, seconds, reason, self._parameters
+        run = Run(self._solver, self._seed, *effort, trace=tuple(found.trace), counted=counted)
+        return with_best(run, self.problem, tuple(found.latest))
 
 
 class CountedWalk:
     """A `Walk` whose every look is counted, and recorded if it is the best so far, accepted or not."""
 
     def __init__(self, search: Search, x: ArrayLike) -> None:
-        self._search, self._prices = search, search.problem.options.cost
-        self._walk = search.evaluator.walk(x)
+        self._search, self._walk = search, search.evaluator.walk(x)
         self._count_current()
 
     @property
@@ -185,16 +209,13 @@ class CountedWalk:
         if search._stop_reason:
             raise Stop
         feasible = walk.try_move(pipe, option, pipe2, option2)
-        if feasible:
-            move = {pipe: option} if pipe2 is None or option2 is None else {pipe: option, pipe2: option2}
-            cost, price, x = walk.cost, self._prices.item, walk.x
-            for decision, chosen in move.items():
-                cost += price(decision, chosen) - price(decision, x.item(decision))
-            if cost < search.best_cost:
-                moved = x.copy()
-                moved[list(move)] = list(move.values())
-                search.record(moved, cost, after=1)
-        search.spend(1)
+        if walk._tried_cost < search.best_cost:
+            moved = walk.x.copy()
+            moved[pipe] = option
+            if pipe2 is not None and option2 is not None:
+                moved[pipe2] = option2
+            search.record(moved, walk._tried_cost, after=1)
+        search._spend_own(1)
         return feasible
 
     def accept(self) -> None:
@@ -210,4 +231,4 @@ class CountedWalk:
     def _count_current(self) -> None:
         if self.feasible:
             self._search.record(self.x, self.cost, after=1)
-        self._search.spend(1)
+        self._search._spend_own(1)

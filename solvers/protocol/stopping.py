@@ -46,6 +46,10 @@ class Limits:
             return "time_limit"
         return None
 
+    def allow(self, evaluations: int, seconds: float) -> bool:
+        """Whether a design that was found after this much is within the budget."""
+        return evaluations <= (self.max_evals or math.inf) and seconds <= (self.time_limit or math.inf)
+
     def share_used(self, evaluations: int, seconds: float) -> float:
         """How much of the evaluations or of the time is gone, whichever is more; 0 if neither is limited."""
         shares = evaluations / (self.max_evals or math.inf), seconds / (self.time_limit or math.inf)

@@ -1,1 +1,1 @@
-"""The baselines, each as its paper describes it. docs/solvers.md lists the readings that we had to choose."""
+"""The baselines: the papers' solvers, their tuned siblings, and three standard methods."""

@@ -24,6 +24,12 @@ class IlsParameters(Parameters, frozen=True):
     restart: bool = True
 
 
+class TunedIlsParameters(IlsParameters, frozen=True):
+    """On a small network 5% is one or two pipes, which the next descent simply narrows again."""
+
+    least_perturbed: Count = 10  # pipes, but no more than 30% of them
+
+
 def ils(search: Search) -> None:
     _LocalSearch(search, search.parameters(IlsParameters)).iterate()
 
@@ -31,6 +37,11 @@ def ils(search: Search) -> None:
 def ils_time(search: Search) -> None:
     time_setting = {"acceptance": "current_cost", "perturbation_rate": 0.3, "no_improvement": 10}
     _LocalSearch(search, search.parameters(IlsParameters, **time_setting)).iterate()
+
+
+def ils_tuned(search: Search) -> None:
+    """`ils` with a larger move on small networks, which the descent may not undo at first."""
+    _HoldingSearch(search, search.parameters(TunedIlsParameters)).iterate()
 
 
 class _Optimum(NamedTuple):
@@ -55,18 +66,22 @@ class _LocalSearch:
 
     def iterate(self) -> None:
         # Up to its first local optimum the method draws no random number, so restarts begin there.
-        first = self._descend(self._raised_until_feasible(self.start))
+        first = self._descend(self._raised_until_feasible(self.start), self.order)
         if math.isinf(first.cost):
             return
         for _ in runs(self.search, self.parameters.restart):
             best, current, failures = first, first, 0
             while failures < self.parameters.no_improvement:
-                found = self._descend(self._perturbed(current.rungs))
+                found = self._next_optimum(current.rungs)
                 best, failures = (found, 0) if found.cost < best.cost * (1 - 1e-12) else (best, failures + 1)
                 if self.parameters.acceptance == "best_cost":
                     current = best
                 elif math.isfinite(found.cost):
                     current = found
+
+    def _next_optimum(self, start: Ints) -> _Optimum:
+        count = _share_of(len(start), self.parameters.perturbation_rate)
+        return self._descend(self._perturbed(start, count), self.order)
 
     def _raised_until_feasible(self, start: Ints) -> Ints:
         """Goes round the pipes, widening each by one size, and stops at the first feasible design."""
@@ -80,11 +95,11 @@ class _LocalSearch:
                     break
         return rungs
 
-    def _descend(self, start: Ints) -> _Optimum:
+    def _descend(self, start: Ints, order: list[int]) -> _Optimum:
         """Goes round the pipes, narrowing each by one size where that is feasible, until none gives way."""
         rungs: list[int] = start.tolist()
         option, below, try_move, accept = self.option, self.below, self.walk.try_move, self.walk.accept
-        remember, candidates = self.parameters.local_search == "memory", self.order
+        remember, candidates = self.parameters.local_search == "memory", order
         while candidates:
             narrowed = []
             for pipe in candidates:
@@ -93,16 +108,32 @@ class _LocalSearch:
                     accept()
                     rungs[pipe] = rung
                     narrowed.append(pipe)
-            candidates = narrowed if remember or not narrowed else self.order
+            candidates = narrowed if remember or not narrowed else order
         return _Optimum(np.array(rungs), self.walk.cost if self.walk.feasible else math.inf)
 
-    def _perturbed(self, start: Ints) -> Ints:
-        count = math.ceil(round(self.parameters.perturbation_rate * len(start), 9))
+    def _perturbed(self, start: Ints, count: int) -> Ints:
         rungs = start.copy()
         rungs[self.search.rng.choice(len(rungs), count, replace=False)] += 1
         rungs = np.minimum(rungs, self.ladder.top)
         self.walk.reset(self.ladder.design(rungs))
         return rungs
+
+
+class _HoldingSearch(_LocalSearch):
+    parameters: TunedIlsParameters
+
+    def _next_optimum(self, start: Ints) -> _Optimum:
+        """The other pipes get the first chance to use the pressure that the widened ones have gained."""
+        p, pipes = self.parameters, len(start)
+        count = max(_share_of(pipes, p.perturbation_rate), min(_share_of(pipes, 0.3), p.least_perturbed))
+        rungs = self._perturbed(start, count)
+        held = set(np.flatnonzero(rungs != start).tolist())
+        rungs = self._descend(rungs, [pipe for pipe in self.order if pipe not in held]).rungs
+        return self._descend(rungs, [pipe for pipe in self.order if pipe in held])
+
+
+def _share_of(pipes: int, share: float) -> int:
+    return math.ceil(round(share * pipes, 9))
 
 
 def _cheaper_rungs(ladder: Ladder) -> Ints:

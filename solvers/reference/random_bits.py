@@ -16,3 +16,9 @@ def random_bits(key: np.uint64, position: int) -> np.uint64:
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return bits ^ (bits >> np.uint64(31))
+
+
+@njit(inline="always")
+def uniform(key: np.uint64, position: int) -> float:
+    """From 0 to just under 1."""
+    return float(np.int64(random_bits(key, position) >> np.uint64(11)) * 2.0**-53)

@@ -83,8 +83,8 @@ def test_a_damaged_line_is_reported_and_kept_and_harms_no_other(folder, damage):
 
 
 def test_a_newer_format_is_refused(folder):
-    folder.add(result(0, format=2))
-    with pytest.raises(InputError, match=r"net.jsonl, line 1: .*format 2.*upgrade"):
+    folder.add(result(0, format=3))
+    with pytest.raises(InputError, match=r"net.jsonl, line 1: .*format 3.*upgrade"):
         folder.read()
 
 

@@ -1,10 +1,10 @@
-"""How the stages share a budget of evaluations, of time, or of both."""
+"""How the stages of a solver share a budget of evaluations, of time, or of both."""
 
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..protocol.search import Search
+from .search import Search
 
 STEPS = 40  # of a cooling schedule
 
