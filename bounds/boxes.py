@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.base.arrays import Bools, Floats, Ints
-from ..evaluator.compiling.cache import cached
+from ..core.base.kernel_cache import cached
 from .laws import ROUNDING, Law, down, flow_at, flows, loss_at, up
 from .layout import NONE, sum_below
 from .model import Links, Loading, Model

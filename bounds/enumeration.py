@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.base.arrays import Bools, Floats, Ints
-from ..evaluator.compiling.cache import cached
+from ..core.base.kernel_cache import cached
 from ..evaluator.evaluator import Evaluator
 from .model import Model
 from .proof import Proof

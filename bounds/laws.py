@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.base.arrays import Floats
+from ..core.base.kernel_cache import cached
 from ..core.model.headloss import LAMINAR_BELOW, TURBULENT_ABOVE
-from ..evaluator.compiling.cache import cached
 
 LAW = np.dtype(
     [
@@ -73,15 +73,21 @@ def _pipe_loss(law: Law, twin: bool, flow: float) -> float:
     return (resistance * factor + minor) * flow * flow
 
 
+# A search for a root on logarithms: the last guess and its miss, and guesses below and above the root.
+Bracket = tuple[float, float, float, float]
+_NO_BRACKET = (math.nan, math.nan, -math.inf, math.inf)
+
+
 @cached(error_model="numpy")
-def _next_guess(guess: float, miss: float, last_guess: float, last_miss: float, step: int) -> float:
-    """A secant step on logarithms, where every law has a slope between 1 and 4."""
+def _next_guess(guess: float, miss: float, known: Bracket, step: int) -> tuple[float, Bracket]:
+    """A secant step, or bisection where that fails, as it can where a rough pipe's flow turns turbulent."""
+    last_guess, last_miss, low, high = known
+    low, high = (guess, high) if miss < 0 else (low, guess)
     slope = (miss - last_miss) / (guess - last_guess)
-    if step > 20:  # too slow to overshoot, so sure to converge
-        slope = 4.0
-    elif not 1 <= slope <= 4:
-        slope = 2.0 if step == 0 else 1.0 if slope < 1 else 4.0
-    return guess - miss / slope
+    following = guess - miss / (slope if slope > 0.1 else 2.0)
+    if high - low < math.inf and (step > 20 or not low < following < high):
+        following = (low + high) / 2
+    return following, (guess, miss, low, high)
 
 
 @cached(error_model="numpy")
@@ -90,12 +96,12 @@ def _pipe_flow(law: Law, twin: bool, loss: float) -> float:
     flow = math.pow(loss / resistance, 1 / law.exponent)
     if law.reynolds == 0 and (twin or law.minor == 0):
         return flow
-    guess, last_guess, last_miss = math.log(flow), math.nan, math.nan
+    guess, known = math.log(flow), _NO_BRACKET
     for step in range(300):
         miss = math.log(_pipe_loss(law, twin, math.exp(guess)) / loss)
         if abs(miss) < _SETTLED:
             break
-        guess, last_guess, last_miss = _next_guess(guess, miss, last_guess, last_miss, step), guess, miss
+        guess, known = _next_guess(guess, miss, known, step)
     return math.exp(guess)
 
 
@@ -122,15 +128,12 @@ def loss_at(law: Law, flow: float) -> float:
         return 0.0
     loss = _pipe_loss(law, False, size)
     if law.twin_resistance > 0:
-        guess, last_guess, last_miss = math.log(loss), math.nan, math.nan
+        guess, known = math.log(loss), _NO_BRACKET
         for step in range(300):
             miss = 2 * math.log(flow_at(law, math.exp(guess)) / size)
             if abs(miss) < 10 * _SETTLED:
                 break
-            following = (
-                guess - miss / 2 if step > 20 else _next_guess(guess, miss, last_guess, last_miss, step)
-            )
-            guess, last_guess, last_miss = following, guess, miss
+            guess, known = _next_guess(guess, miss, known, step)
         loss = math.exp(guess)
     return math.copysign(loss, flow)
 

@@ -12,7 +12,7 @@ from ..core.base.errors import InputError, listing
 from ..core.model.headloss import PUMP_LIFT, cross_section
 from ..core.model.problem import Problem
 from ..core.model.topology import link_ends, supplied_junctions, usable_links
-from ..evaluator.option_laws import option_laws
+from ..evaluator.option_laws import option_laws, outside_the_laws
 from .laws import LAW, Laws, flows
 from .layout import NONE, Layout, lay_out, sum_below
 from .station_costs import dearest_stations, least_station_costs
@@ -153,6 +153,8 @@ def _refuse_uncovered(problem: Problem) -> None:
             f"{problem.name} has {listing(network.needs_epanet)}; "
             "bounds cover only networks that our own hydraulics can solve"
         )
+    if cause := outside_the_laws(problem):
+        raise InputError(f"no bound can be proved for {problem.name}: {cause}")
     if (choices := len(network.pipes.ids) * int(problem.option_counts.max(initial=1))) > MAX_CHOICES:
         raise InputError(f"pipes × options comes to {choices:,}; the limit for a bound is {MAX_CHOICES:,}")
 

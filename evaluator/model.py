@@ -12,6 +12,7 @@ from ..core.model.topology import usable_links
 from .coefficients import Coefficients, tabulate_coefficients
 from .compiling.lanes import WIDTH, rows_of_lanes
 from .elimination import Elimination, plan_elimination
+from .option_laws import outside_the_laws
 from .reduction import DUPLICATE, PIPE, PUMP, Reduction, duplicates_merge, reduce_network
 
 HEAD_TOLERANCE = 5e-5  # m, for the bound on the error of every head
@@ -85,7 +86,7 @@ class Workspace(NamedTuple):
 def build_model(problem: Problem) -> Model | None:
     """None for a problem that only a simulation can settle."""
     network, cases = problem.network, problem.cases
-    if network.needs_epanet:
+    if network.needs_epanet or outside_the_laws(problem):
         return None
     reduction = reduce_network(problem)
     if _has_stalled_pump(reduction) or (problem.min_velocity > 0 and _has_cut_off_pipe(problem, reduction)):

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.base.arrays import Bools, Floats, Ints
 from ..core.model.headloss import PipeLaw
+from ..core.model.power_pumps import pump_without_operating_point
 from ..core.model.problem import Problem
 from .reduction import duplicates_merge
 
@@ -47,3 +48,16 @@ def option_laws(problem: Problem, pipe: Ints, decision: Ints) -> OptionLaws:
     merged, share = is_doubled & duplicates_merge(problem)[pipe, None], np.ones_like(diameter)
     share[merged] = 1 / (1 + (own.resistance[merged] / twin.resistance[merged]) ** (1 / own.exponent))
     return OptionLaws(own, diameter, is_doubled, twin, twin_diameter, merged, share)
+
+
+def outside_the_laws(problem: Problem) -> str | None:
+    """Why compiled code can't take the laws at their word for every design, if it can't."""
+    options = problem.options
+    if problem.network.formula == "D-W":
+        is_laid = options.parallel_diameter > 0
+        too_rough = (options.roughness >= options.diameter) | (
+            is_laid & (options.parallel_roughness >= options.parallel_diameter)
+        )
+        for decision in np.flatnonzero(too_rough.any(axis=1))[:1]:
+            return f"pipe {problem.decision_ids[decision]} has a size that is no wider than its roughness"
+    return pump_without_operating_point(problem)

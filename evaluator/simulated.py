@@ -81,7 +81,8 @@ class Simulator:
 
     def _by_state(self, simulation: Simulation, values: Floats) -> Floats:
         """The rows of `state_names`; NaN if the simulation failed, or EPANET did not stop at that time."""
-        row_of = {} if simulation.failure else {name: row for row, name in enumerate(simulation.names)}
+        has_no_solution = simulation.failure or simulation.starved.any()
+        row_of = {} if has_no_solution else {name: row for row, name in enumerate(simulation.names)}
         padded = np.vstack([values, np.full(values.shape[1], np.nan)])
         return padded[[row_of.get(name, -1) for name in self.state_names]]
 
@@ -106,8 +107,7 @@ def _figures(problem: Problem, simulation: Simulation) -> _Figures:
     if simulation.failure or simulation.starved.any():
         return _Figures(INFEASIBLE, -math.inf, math.inf, math.inf)
     judgement = judge(problem, simulation)
-    broken = np.array([(found.value, found.limit) for found in judgement.violations]).reshape(-1, 2)
-    breach, limit = np.abs(broken[:, 0] - broken[:, 1]), broken[:, 1]
+    breach, limit = judgement.breaches()
     return _Figures(
         status=FEASIBLE if judgement.verdict == "feasible" else INFEASIBLE,
         margin=judgement.margin,

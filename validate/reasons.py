@@ -35,6 +35,8 @@ def describe(violation: Violation, problem: Problem, several_cases: bool) -> str
         return f"the station at node {name} lifts {value:g} {unit}, {side} that is allowed, {limit:g}"
     if kind == "disconnected":
         return f"node {name} has demand but no open path to a source{when}"
+    if kind == "valve_flow":
+        return f"valve {name} is set to less than the demand that it alone can feed{when}"
     if kind == "tank_level":
         return f"tank {name} ends the run {amount(limit - value)} {unit} below its first level"
     if kind == "min_pressure":
@@ -72,6 +74,8 @@ def _are_all_at_idle_junctions(violations: tuple[Violation, ...], problem: Probl
 
 
 def doubt_reason(doubt: Violation, problem: Problem, several_cases: bool, error_bound: float | None) -> str:
+    if doubt.kind == "two_readings":
+        return f"{doubt.id}, and the verdict depends on which is meant"
     if doubt.kind == "tank_level":
         return f"tank {doubt.id} ends the run too close to its first level for EPANET to settle"
     thing = "pipe" if doubt.kind.endswith("velocity") else "node"

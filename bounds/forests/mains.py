@@ -11,8 +11,8 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from ...core.base.arrays import Floats, Ints
+from ...core.base.kernel_cache import cached
 from ...core.model.stations import Stations
-from ...evaluator.compiling.cache import cached
 from ..highs import solve_lp
 from ..laws import ROUNDING
 from ..layout import NONE

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.base.arrays import Floats, Ints
-from ...evaluator.compiling.cache import cached
+from ...core.base.kernel_cache import cached
 from ..boxes import HIGH, LOW, Box, option_range
 from ..laws import ROUNDING, Law, down, loss_at, up
 from ..model import Links

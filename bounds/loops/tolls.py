@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.base.arrays import Floats, Ints
-from ...evaluator.compiling.cache import cached
+from ...core.base.kernel_cache import cached
 from ..laws import ROUNDING
 from ..layout import nearest_centres
 from ..model import Model

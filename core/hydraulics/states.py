@@ -17,11 +17,18 @@ class Residual(NamedTuple):
 
 
 class Residuals(NamedTuple):
-    """The largest of each kind over all steps, in m³/s and m. None where there is nothing to check."""
+    """The largest of each kind over all steps, in m³/s and m. None where there is none."""
 
     flow: Residual | None  # a junction's balance, or the flow through a valve or a shut link
     head: Residual | None  # a link's law, or a valve's setting
     level: Residual | None  # a tank's bounds, or its volume from one step to the next
+
+
+class Alternative(NamedTuple):
+    """Another result that the file allows. The verdict stands only if it is the same for this one."""
+
+    cause: str
+    simulation: "Simulation"
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,5 +47,9 @@ class Simulation:
     failure: str | None = None  # why the result can't be relied on
     notes: tuple[str, ...] = ()
     # Where EPANET gave the result:
+    head_doubt: Floats | None = None  # for each state, what its residuals could move a head by
+    flow_doubt: Floats | None = None  # likewise a flow
+    overdrawn: tuple[tuple[str, str], ...] = ()  # FCVs that can't pass the demand beyond them, and when
+    alternatives: tuple[Alternative, ...] = ()
     last_levels: Floats | None = None  # of the tanks, at the end of the file's duration
     residuals: Residuals | None = None

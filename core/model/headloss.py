@@ -100,10 +100,11 @@ def friction_factor(reynolds: Floats, relative_roughness: Floats) -> tuple[Float
     first, first_slope = 64 / LAMINAR_BELOW, -64 / LAMINAR_BELOW**2 * span
     square = 3 * (factor - first) - 2 * first_slope - slope * span
     cube = 2 * (first - factor) + first_slope + slope * span
-    between = reynolds < TURBULENT_ABOVE
+    # Chosen by multiplying, so that compiled code can call this with plain numbers.
+    between, beyond = reynolds < TURBULENT_ABOVE, reynolds >= TURBULENT_ABOVE
     return (
-        np.where(between, first + t * (first_slope + t * (square + t * cube)), factor),
-        np.where(between, (first_slope + t * (2 * square + 3 * t * cube)) / span, slope),
+        between * (first + t * (first_slope + t * (square + t * cube))) + beyond * factor,
+        between * ((first_slope + t * (2 * square + 3 * t * cube)) / span) + beyond * slope,
     )
 
 

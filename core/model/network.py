@@ -162,6 +162,10 @@ class Network(ReadOnlyArrays):
         return {name: index for index, name in enumerate(self.node_ids)}
 
     @cached_property
+    def link_index(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.link_ids)}
+
+    @cached_property
     def pipe_index(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self.pipes.ids)}
 

@@ -10,7 +10,7 @@ from numba.extending import is_jitted
 from numpy.typing import NDArray
 
 from ...core.base.arrays import Floats, Ints
-from ..compiling.cache import cached
+from ...core.base.kernel_cache import cached
 from ..compiling.lanes import KERNEL_OPTIONS, WIDTH, Lanes, everywhere, inlined, lesser, pick, store, where
 from ..model import Model, Workspace
 from .judging import (

@@ -18,7 +18,7 @@ from numba.extending import lower_builtin, type_callable
 from numpy.typing import NDArray
 
 from ...core.base.arrays import Bools, Floats
-from .cache import Function
+from ...core.base.kernel_cache import Function
 from .vectors import (
     BINARY,
     DOUBLES,

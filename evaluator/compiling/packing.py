@@ -28,7 +28,7 @@ from numba.extending import (
 )
 from numpy.typing import NDArray
 
-from .cache import Function, cached
+from ...core.base.kernel_cache import Function, cached
 from .lanes import KERNEL_OPTIONS
 
 _WORD = ir.IntType(64)

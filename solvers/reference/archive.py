@@ -7,8 +7,8 @@ import numpy as np
 from msgspec import Meta
 
 from ...core.base.arrays import Floats
+from ...core.base.kernel_cache import cached
 from ...core.model.rules import NonNegative, Positive
-from ...evaluator.compiling.cache import cached
 from ..protocol.parameters import Count, Parameters, Population, Share
 
 # Maps one row of continuous values an ant to penalised costs. It rounds the discrete ones down itself.

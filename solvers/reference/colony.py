@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...core.base.arrays import Floats, Ints
+from ...core.base.kernel_cache import cached
 from ...core.model.problem import Problem
-from ...evaluator.compiling.cache import cached
 from ..protocol.search import Search
 from .random_bits import new_key, random_bits
 

@@ -6,7 +6,7 @@ import numpy as np
 from msgspec import Meta
 
 from ...core.base.arrays import Floats, Ints
-from ...evaluator.compiling.cache import cached
+from ...core.base.kernel_cache import cached
 from ..protocol.parameters import Count, Parameters, Share
 from ..protocol.search import Search
 from .common import Ladder, runs

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...core.base.arrays import Floats, Ints
-from ...evaluator.compiling.cache import cached
+from ...core.base.kernel_cache import cached
 from ..protocol.search import Search
 from .common import Ladder, dearest_cost, finite
 from .random_bits import uniform

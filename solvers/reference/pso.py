@@ -6,8 +6,8 @@ import numpy as np
 from msgspec import Meta
 
 from ...core.base.arrays import Floats, Ints
+from ...core.base.kernel_cache import cached
 from ...core.model.rules import NonNegative
-from ...evaluator.compiling.cache import cached
 from ..protocol.parameters import Count, Mutations, Parameters, Population, Share
 from ..protocol.search import Search
 from .common import Ladder, finite, runs

@@ -20,6 +20,7 @@ KINDS = {
     "cases": {"junctions": 5, "loops": 1, "sources": 2, "cases": 3},
     "duplicates": {"junctions": 5, "loops": 2, "existing": 3},
     "darcy": {"junctions": 5, "loops": 1, "sources": 2, "formula": "D-W", "existing": 2},
+    "rough and slow": {"junctions": 5, "loops": 2, "formula": "D-W", "roughness": 80.0},
     "manning": {"junctions": 5, "loops": 2, "formula": "C-M"},
     "minor losses": {"junctions": 5, "loops": 2, "minor_losses": True, "existing": 2},
     "pump": {"junctions": 6, "loops": 2, "pump": True},
@@ -44,6 +45,11 @@ def _changes(kind, network):
     if kind == "inflows":
         return {
             "demands": dataclasses.replace(network.demands, base=network.demands.base * [1, -2, 2, 1, -1, 2])
+        }
+    if kind == "rough and slow":  # between laminar and turbulent, where the friction factor rises steeply
+        return {
+            "demands": dataclasses.replace(network.demands, base=network.demands.base / 30),
+            "pipes": dataclasses.replace(network.pipes, length=network.pipes.length * 300),
         }
     if kind == "two pumps":
         whole = network.pumps[0].power

@@ -12,7 +12,7 @@ ROUGHNESS = {"H-W": (130.0, 85.0), "D-W": (0.05, 1.5), "C-M": (0.011, 0.016)}  #
 
 def random_problem(
     seed, junctions=8, loops=2, sources=1, sizes=4, cases=1, formula="H-W",
-    minor_losses=False, existing=0, pump=False, min_pressure=20.0, **limits,
+    minor_losses=False, existing=0, pump=False, min_pressure=20.0, roughness=None, **limits,
 ):  # fmt: skip
     """`existing` pipes may be cleaned or duplicated. With `pump`, the first source feeds through one."""
     rng = np.random.default_rng(seed)
@@ -21,7 +21,7 @@ def random_problem(
     ends += [tuple(rng.choice(junctions, 2, replace=False)) for _ in range(loops)]
     start, end = np.array([pair[:: rng.choice([1, -1])] for pair in ends], dtype=np.int64).T
     count, units = len(ends), Units("LPS")
-    new, aged = ROUGHNESS[formula]
+    new, aged = (roughness, roughness) if roughness else ROUGHNESS[formula]
     is_old = rng.permutation(count) < existing
     demand = rng.uniform(1, 12, junctions).round(2) * units.flow
     head = rng.uniform(55, 65, sources).round(1)

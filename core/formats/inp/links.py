@@ -79,6 +79,10 @@ def read_curves(sections: Sections) -> Curves:
     return curves
 
 
+def rises(curve: list[tuple[float, float]]) -> bool:
+    return len(curve) > 1 and all(x1 > x0 and y1 > y0 for (x0, y0), (x1, y1) in pairwise(curve))
+
+
 def read_pumps(
     sections: Sections,
     rows: list[Row],
@@ -155,6 +159,8 @@ def read_valves(sections: Sections, rows: list[Row], nodes: Mapping[str, int], c
             setting = repr(sections.number(row, 5, "setting"))
         elif setting not in curves:
             raise row.error(f"undefined curve {setting} for valve {name}")
+        elif len(curves[setting]) < 2 or any(b[0] <= a[0] for a, b in pairwise(curves[setting])):
+            raise row.error(f"curve {setting} of valve {name} needs two points or more, with flows that rise")
         diameter, minor_loss = sections.number(row, 3, "diameter"), sections.number(row, 6, "minor loss", 0.0)
         if diameter <= 0 or minor_loss < 0:
             raise row.error(f"valve {name} needs a diameter above 0, and a minor loss that is not negative")

@@ -1,29 +1,14 @@
 """Reads the rows that only EPANET interprets: controls, rules and emitters."""
 
 import re
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 
-from ...model.network import Rows
+from ...model.network import Rows, Valve
+from . import controls
+from .controls import LINK_WORDS, NODE_WORDS
 from .nodes import refuse_extra_fields
 from .sections import Row, Sections, keyword
 
-_NODE_WORDS = ("NODE", "JUNC", "RESE", "TANK")
-_LINK_WORDS = ("LINK", "PIPE", "PUMP", "VALV")
-_ATTRIBUTES = (
-    "DEMA",
-    "HEAD",
-    "GRAD",
-    "LEVE",
-    "PRES",
-    "FLOW",
-    "STAT",
-    "SETT",
-    "POWE",
-    "TIME",
-    "CLOC",
-    "FILL",
-    "DRAI",
-)
 _CLAUSES = ("IF", "AND", "OR", "THEN", "ELSE")
 
 
@@ -34,44 +19,57 @@ def references(section: str, fields: Sequence[str]) -> Iterator[tuple[int, str]]
         if len(fields) > 5 and keyword(fields[3], "IF"):
             yield 5, "node"
     elif section == "RULES":
-        if (
-            len(fields) > 2
-            and keyword(fields[0], *_CLAUSES)
-            and keyword(fields[1], *_NODE_WORDS, *_LINK_WORDS)
-        ):
-            yield 2, "node" if keyword(fields[1], *_NODE_WORDS) else "link"
+        if len(fields) > 2 and keyword(fields[0], *_CLAUSES) and keyword(fields[1], *NODE_WORDS, *LINK_WORDS):
+            yield 2, "node" if keyword(fields[1], *NODE_WORDS) else "link"
     elif section != "OPTIONS":
         yield 0, {"EMITTERS": "node", "CURVES": "curve"}.get(section, "link")
 
 
 def read_controls(sections: Sections, nodes: Container[str], links: Container[str]) -> Rows:
-    rows = [row for row in sections.rows("CONTROLS") if row.fields[-1].upper() != "DISABLED"]
-    for row in rows:
-        is_whole = len(row.fields) > 5 and keyword(row.fields[3], "IF", "AT")
-        if not is_whole or not keyword(row.fields[2], "OPEN", "CLOSED", *"0123456789.+"):
-            raise row.error(
-                "a control reads LINK id status IF NODE id ABOVE value, or LINK id status AT TIME t"
-            )
-    return tuple(_checked("CONTROLS", row, nodes, links) for row in rows)
+    kept = []
+    for row in sections.rows("CONTROLS"):
+        if row.fields[-1].upper() == "DISABLED":
+            continue
+        with row.blamed():
+            controls.parse_control([word.replace(",", ".").replace("\u2212", "-") for word in row.fields])
+        kept.append(_checked("CONTROLS", row, nodes, links))
+        if len(row.fields) > controls.parse_control(kept[-1]).length:
+            sections.notes.append(f"the words after the control on line {row.line} are ignored")
+    return tuple(kept)
 
 
-def read_rules(sections: Sections, nodes: Container[str], links: Container[str]) -> Rows:
+def read_rules(
+    sections: Sections, nodes: Container[str], links: Container[str], tanks: Sequence[str]
+) -> Rows:
     rules: list[list[Row]] = []
     for row in sections.rows("RULES"):
         if keyword(row.fields[0], "RULE"):
             # EPANET limits a rule's label like an ID, and the label has no effect.
             rules.append([Row(row.line, ["RULE", str(len(rules) + 1)])])
         elif rules and keyword(row.fields[0], *_CLAUSES, "PRIO", "DISABLED"):
-            attribute = row.fields[2:3] if keyword("".join(row.fields[1:2]), "SYST") else row.fields[3:4]
-            if keyword(row.fields[0], *_CLAUSES) and not keyword("".join(attribute), *_ATTRIBUTES):
-                raise row.error(
-                    "a rule's clause names no attribute that EPANET knows, such as LEVEL or STATUS"
-                )
             rules[-1].append(row)
         else:
             raise row.error(f"a rule's lines start with RULE, then {', '.join(_CLAUSES)} or PRIORITY")
     enabled = (rule for rule in rules if not any(keyword(row.fields[0], "DISABLED") for row in rule))
-    return tuple(_checked("RULES", row, nodes, links) for rule in enabled for row in rule)
+    return tuple(fields for rule in enabled for fields in _checked_rule(rule, nodes, links, tanks))
+
+
+def _checked_rule(
+    rule: list[Row], nodes: Container[str], links: Container[str], tanks: Sequence[str]
+) -> Rows:
+    rows, is_acting = tuple(_checked("RULES", row, nodes, links) for row in rule), False
+    for row, fields in zip(rule[1:], rows[1:], strict=True):
+        is_acting |= keyword(fields[0], "THEN", "ELSE")
+        with row.blamed():
+            if keyword(fields[0], "PRIO"):
+                controls.check_priority(fields)
+            elif is_acting:
+                controls.check_action(fields)
+            else:
+                controls.check_condition(fields, tanks)
+    with rule[0].blamed():
+        controls.check_order(rows[1:])
+    return rows
 
 
 def _checked(section: str, row: Row, nodes: Container[str], links: Container[str]) -> tuple[str, ...]:
@@ -115,3 +113,13 @@ def refuse_unsupported(sections: Sections) -> None:
             )
     for row in sections.rows("ROUGHNESS")[:1]:
         raise row.error("EPANET 1 obeys [ROUGHNESS] and EPANET 2 ignores it; move its values to [PIPES]")
+
+
+def has_pressure_settings(valves: Sequence[Valve], rows: Mapping[str, Rows], tanks: Container[str]) -> bool:
+    """Whether the heads depend on what a unit of pressure is."""
+    return (
+        bool(rows.get("EMITTERS"))
+        or any(valve.fields[1] in ("PRV", "PSV", "PBV") for valve in valves)
+        or any(keyword(control[3], "IF") and control[5] not in tanks for control in rows.get("CONTROLS", ()))
+        or any(keyword(word, "PRES") for rule in rows.get("RULES", ()) for word in rule[3:4])
+    )

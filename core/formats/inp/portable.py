@@ -8,7 +8,8 @@ import numpy as np
 
 from ...base.text import plain_number, unused_name
 from ...base.units import Units
-from ...model.network import Network, Rows
+from ...model.network import NO_PATTERN, Network, Pattern, Rows
+from .controls import parse_control
 from .operation import references
 from .sections import keyword
 from .writer import number
@@ -24,7 +25,36 @@ def portable(network: Network) -> Network:
     if network.formula == "D-W":
         smooth = np.maximum(network.pipes.roughness, 1e-15)  # 2.2 refuses 0
         network = replace(network, pipes=replace(network.pipes, roughness=smooth))
-    return _with_safe_ids(network)
+    return _with_safe_ids(_without_traps(_with_named_default_pattern(network)))
+
+
+def _without_traps(network: Network) -> Network:
+    """Says outright what EPANET 2.2 would take otherwise."""
+    times, rows = network.times, dict(network.epanet_rows)
+    if "CONTROLS" in rows:  # a word after a time makes it 0
+        rows["CONTROLS"] = tuple(_plain_control(row) for row in rows["CONTROLS"])
+    if not times.rule_step and min(times.hydraulic_step, times.pattern_step, times.report_step) < 10:
+        times = replace(times, rule_step=1)  # a tenth of the step would be 0, by which it divides
+    # Without a diameter, a tank is a reservoir even if it has a volume curve.
+    tanks = {
+        name: replace(tank, diameter=tank.diameter or 1.0) for name, tank in network.sources.tanks.items()
+    }
+    return replace(network, times=times, epanet_rows=rows, sources=replace(network.sources, tanks=tanks))
+
+
+def _plain_control(row: tuple[str, ...]) -> tuple[str, ...]:
+    said = row[: parse_control(row).length]
+    return (*said[:6], "HOURS") if len(said) == 7 and keyword(said[6], "HR") else said
+
+
+def _with_named_default_pattern(network: Network) -> Network:
+    """wntr gives pattern 1 to a demand without one, whatever the default pattern is said to be."""
+    names, demands = {pattern.id for pattern in network.patterns}, network.demands
+    if "1" not in names or not (demands.pattern == NO_PATTERN).any():
+        return network
+    constant = np.where(demands.pattern == NO_PATTERN, len(network.patterns), demands.pattern)
+    patterns = (*network.patterns, Pattern(unused_name("constant", names), (1.0,)))
+    return replace(network, patterns=patterns, demands=replace(demands, pattern=constant))
 
 
 def _safe_names(ids: Iterable[str]) -> dict[str, str]:

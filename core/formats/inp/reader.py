@@ -47,6 +47,10 @@ def _network(sections: Sections) -> Network:
         tank = sources.tanks.get(row.fields[0])
         if tank and tank.volume_curve and tank.volume_curve not in curves:
             raise row.error(f"undefined curve {tank.volume_curve} for tank {row.fields[0]}")
+        if tank and tank.volume_curve and not links.rises(curves[tank.volume_curve]):
+            raise row.error(
+                f"curve {tank.volume_curve} of tank {row.fields[0]} needs levels and volumes that rise"
+            )
 
     pipe_rows, pump_rows, valve_rows = (sections.rows(name) for name in ("PIPES", "PUMPS", "VALVES"))
     link_index = nodes.index_by_id(pipe_rows + pump_rows + valve_rows, "link")
@@ -62,7 +66,7 @@ def _network(sections: Sections) -> Network:
     epanet_rows: dict[str, Rows] = {
         "CURVES": tuple((name, repr(x), repr(y)) for name, points in curves.items() for x, y in points),
         "CONTROLS": operation.read_controls(sections, node_index, link_index),
-        "RULES": operation.read_rules(sections, node_index, link_index),
+        "RULES": operation.read_rules(sections, node_index, link_index, tuple(sources.tanks)),
         "EMITTERS": operation.read_emitters(sections, node_index),
         "STATUS": tuple(found.valve_status),
         "VERTICES": _vertices(sections, link_index),
@@ -120,12 +124,7 @@ def _pressure_unit(
         return ()
     if keyword(row.fields[1], "KPA") and not settings.units.is_us:
         return (("PRESSURE", "KPA"),)
-    if (
-        rows["EMITTERS"]
-        or any(valve.fields[1] in ("PRV", "PSV", "PBV") for valve in found.valves)
-        or any(keyword(control[3], "IF") and control[5] not in tanks for control in rows["CONTROLS"])
-        or any(keyword(word, "PRES") for rule in rows["RULES"] for word in rule[3:4])
-    ):
+    if operation.has_pressure_settings(found.valves, rows, tanks):
         raise row.error(
             f"with {settings.units.flow_unit}, EPANET 2.3 obeys PRESSURE {row.fields[1]} and 2.2 does not, "
             "so the file's pressure settings are ambiguous; "

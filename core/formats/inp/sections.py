@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from functools import cached_property
 from typing import NamedTuple
@@ -37,6 +38,14 @@ class Row(NamedTuple):
 
     def error(self, cause: str) -> InputError:
         return InputError(cause, line=self.line)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Places any InputError on this row."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(error.cause) from None
 
 
 class Sections:

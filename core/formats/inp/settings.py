@@ -1,9 +1,11 @@
 """The [OPTIONS] and [TIMES] of a network file."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
+from ...base.errors import InputError
 from ...base.text import plain_number
 from ...base.units import FLOW_UNITS, Units
 from ...model.network import WATER_VISCOSITY, Formula, Times
@@ -67,13 +69,17 @@ def _read_option(sections: Sections, row: Row, settings: Settings) -> None:
         settings.formula = _formula(row)
     elif keyword(name, "PATT"):
         settings.default_pattern = values[0]
+    elif keyword(name, "DEMA", "SPEC", "EMIT") and len(values) < 2:
+        sections.notes.append(
+            f"option {name[:40]} on line {row.line} is incomplete, and EPANET ignores it too"
+        )
     elif keyword(name, "DEMA") and keyword(values[0], "MODEL"):
         if not keyword(values[-1], "DDA"):
             sections.notes.append(
                 "the file asks for pressure-driven demand; every demand is met in full instead"
             )
     elif keyword(name, "DEMA"):
-        settings.demand_multiplier = positive(sections, row, min(len(values), 2))
+        settings.demand_multiplier = positive(sections, row, 2)
         settings.multiplier_line = row.line
     elif keyword(name, "PRES"):
         settings.pressure_unit = settings.pressure_unit if keyword(values[0], "EXP") else row
@@ -81,7 +87,7 @@ def _read_option(sections: Sections, row: Row, settings: Settings) -> None:
         settings.forbids_backflow = keyword(values[-1], "NO")
     elif keyword(name, "SPEC", "EMIT"):
         words = ("SPECIFIC", "GRAVITY") if keyword(name, "SPEC") else ("EMITTER", "EXPONENT")
-        settings.for_epanet.append((*words, repr(positive(sections, row, min(len(values), 2)))))
+        settings.for_epanet.append((*words, repr(positive(sections, row, 2))))
     elif keyword(name, "CHECKFREQ", "MAXCHECK", "DAMPLIMIT"):
         if (value := sections.number(row, 1, "value")) > 0:
             settings.for_epanet.append((name.upper(), f"{value:g}"))
@@ -129,18 +135,23 @@ def read_times(sections: Sections) -> Times:
 
 
 def _seconds(row: Row) -> int:
+    with row.blamed():
+        return read_seconds(row.fields)
+
+
+def read_seconds(fields: Sequence[str]) -> int:
     """The time that ends a row: decimal hours or h:mm:ss, perhaps with a unit or AM or PM."""
-    text = " ".join(row.fields[1:]).upper().replace(",", ".")
+    text = " ".join(fields[1:]).upper().replace(",", ".")
     match = re.fullmatch(r"[A-Z ]*([0-9.:]+(?:E[-+]?[0-9]+)?) ?([A-Z]*)", text)
     parts = [plain_number(part) for part in match[1].split(":")] if match else []
     if match is None or None in parts or len(parts) > 3:
-        raise row.error(f"{' '.join(row.fields)} does not end in a time such as 24, 1:30 or 90 MIN")
+        raise InputError(f"{' '.join(fields)} does not end in a time such as 24, 1:30 or 90 MIN")
     hours, unit = sum((part or 0) / 60**place for place, part in enumerate(parts)), match[2]
     if unit in ("AM", "PM") and hours < 13:
         hours, unit = hours % 12 + 12 * (unit == "PM"), ""
     scale = next((value for name, value in _SECONDS.items() if unit.startswith(name)), None) if unit else 3600
     if scale is None or (len(parts) > 1 and scale != 3600):
-        raise row.error(f"{match[1]} {unit} is not a time; the units are SEC, MIN, HOURS, DAYS, AM and PM")
+        raise InputError(f"{match[1]} {unit} is not a time; the units are SEC, MIN, HOURS, DAYS, AM and PM")
     if hours * scale >= 2**31:
-        raise row.error(f"{' '.join(row.fields)} is longer than EPANET's limit of 68 years")
+        raise InputError(f"{' '.join(fields)} is longer than EPANET's limit of 68 years")
     return int(hours * scale + 0.5)

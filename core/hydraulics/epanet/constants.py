@@ -29,4 +29,6 @@ def equivalent_roughness(network: Network, constants: HeadLoss, flows: Floats | 
 
 
 def with_constants(network: Network, constants: HeadLoss) -> Network:
+    if constants == REFERENCE:
+        return network
     return replace(network, pipes=replace(network.pipes, roughness=equivalent_roughness(network, constants)))

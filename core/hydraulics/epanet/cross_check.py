@@ -8,6 +8,8 @@ from ...base.units import CUBIC_FOOT, FOOT, Units
 from ...formats.inp.writer import inp_text
 from ...model.headloss import REFERENCE
 from ...model.network import NO_PATTERN, Demands, Network, Sources
+from ...model.power_pumps import idle_pumps
+from ...model.topology import usable_links
 from ..states import Simulation
 from ..steady.circuit import LivePart
 from . import library as toolkit
@@ -19,7 +21,12 @@ _ACCURACIES = (1e-8, 1e-6, 1e-4)  # the tightest is not always reachable
 
 def repeat_with_epanet(simulation: Simulation) -> Simulation:
     """The same states, with EPANET's heads and flows."""
-    live, cases = LivePart(simulation.sized.network), simulation.sized.cases
+    whole, cases = simulation.sized.network, simulation.sized.cases
+    is_open = usable_links(whole)
+    idle = {idle_pumps(whole, is_open, demand) for demand in cases.demand}
+    if len(idle) > 1:
+        raise EpanetError("a pump of constant power runs in some cases only")
+    live = LivePart(whole, idle.pop())
     network = live.network
     junction_count, pipe_count = len(live.junctions), len(live.pipes)
     heads, flows = np.full(simulation.heads.shape, np.nan), np.zeros(simulation.flows.shape)

@@ -15,16 +15,18 @@ from typing import Self
 
 import numpy as np
 
-from ...base.arrays import Floats
+from ...base.arrays import Floats, Ints
 
 # The toolkit's codes.
 ELEVATION, BASE_DEMAND, DEMAND, HEAD = 0, 1, 9, 10
-DIAMETER, ROUGHNESS, FLOW, STATUS = 0, 2, 8, 11
+DIAMETER, ROUGHNESS, MINOR_LOSS, FLOW, STATUS, SETTING, SPEED_PATTERN, STATE = 0, 2, 3, 8, 11, 12, 15, 16
 TRIALS, ACCURACY = 0, 1
-RELATIVE_ERROR = 1
+ITERATIONS, RELATIVE_ERROR = 0, 1
+HYDRAULIC_STEP = 1
+SHUT_BY_TANK, CLOSED, OPEN, ACTIVE = 1, 2, 3, 4  # values of STATE; 0 is a pump that can't lift so high
 FRESH_FLOWS = 10  # for EN_initH: start from scratch, so that results don't depend on earlier runs
 UNBALANCED, UNSTABLE, PUMP_WARNING, VALVE_WARNING = 1, 2, 4, 5
-_FIRST_ERROR = 100  # lower codes are warnings
+FIRST_ERROR = 100  # lower codes are warnings
 
 _OPENING = threading.Lock()  # EPANET parses with strtok
 
@@ -62,6 +64,12 @@ def version() -> str:
     code = ctypes.c_int()
     load_library().EN_getversion(ctypes.byref(code))
     return f"{code.value // 10000}.{code.value // 100 % 100}.{code.value % 100}"
+
+
+def error_text(code: int) -> str:
+    message = ctypes.create_string_buffer(256)
+    load_library().EN_geterror(code, message, 255)
+    return message.value.decode(errors="replace") or f"Error {code}"
 
 
 class Project:
@@ -103,6 +111,10 @@ class Project:
         self._release()
         self._folder.cleanup()
 
+    def __del__(self) -> None:
+        if hasattr(self, "_folder"):  # an evaluator keeps its projects open for as long as it lives
+            self.close()
+
     def _release(self) -> None:
         if self.handle:
             self.library.EN_closeH(self.handle)
@@ -114,10 +126,8 @@ class Project:
         """Calls a toolkit function on this project. Returns its warning code, and raises its errors."""
         converted = (ctypes.c_double(value) if isinstance(value, float) else value for value in arguments)
         code: int = getattr(self.library, function)(self.handle, *converted)
-        if code > _FIRST_ERROR:
-            message = ctypes.create_string_buffer(256)
-            self.library.EN_geterror(code, message, 255)
-            raise EpanetError(message.value.decode(errors="replace") or f"Error {code}", code)
+        if code > FIRST_ERROR:
+            raise EpanetError(error_text(code), code)
         return code
 
     def solve_step(self) -> tuple[int, int]:
@@ -132,10 +142,10 @@ class Project:
         self.call("EN_nextH", ctypes.byref(step))
         return step.value
 
-    def statistic(self, which: int) -> float:
-        value = ctypes.c_double()
-        self.call("EN_getstatistic", which, ctypes.byref(value))
-        return value.value
+    def demand_count(self, junction: int) -> int:
+        count = ctypes.c_int()
+        self.call("EN_getnumdemands", junction, ctypes.byref(count))
+        return count.value
 
     def node_values(self, which: int, count: int) -> Floats:
         """A property of the first `count` nodes. Junctions come first, in the order of the file."""
@@ -143,6 +153,13 @@ class Project:
 
     def link_values(self, which: int, count: int) -> Floats:
         return self._values("EN_getlinkvalue", which, count)
+
+    def set_link_values(self, which: int, links: Ints, values: Floats) -> None:
+        """`links` count from 0."""
+        write, handle = self.library.EN_setlinkvalue, self.handle
+        for link, value in zip((links + 1).tolist(), map(ctypes.c_double, values.tolist()), strict=True):
+            if (code := write(handle, link, which, value)) > FIRST_ERROR:
+                raise EpanetError(error_text(code), code)
 
     def _values(self, function: str, which: int, count: int) -> Floats:
         read, handle, value = getattr(self.library, function), self.handle, ctypes.c_double()

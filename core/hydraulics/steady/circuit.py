@@ -1,5 +1,6 @@
 """The part of a network that carries water, as a graph with a loss law on each link."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,18 +10,17 @@ from ...base.arrays import Floats
 from ...model.headloss import PUMP_LIFT, HeadLoss, PipeLaw
 from ...model.network import Demands, Junctions, Network
 from ...model.sized_network import take_pipes
-from ...model.topology import link_ends, supplied_junctions
+from ...model.topology import link_ends, supplied_junctions, usable_links
 from .laplacian import Laplacian
 
 
 class LivePart:
     """A network without its closed links and what they cut off, and where its elements came from."""
 
-    def __init__(self, whole: Network) -> None:
+    def __init__(self, whole: Network, idle_pumps: Sequence[int] = ()) -> None:
         count, pipe_count = len(whole.junctions.ids), len(whole.pipes.ids)
-        is_open = np.append(
-            whole.pipes.carries_flow, np.array([not p.closed for p in whole.pumps], dtype=bool)
-        )
+        is_open = usable_links(whole)
+        is_open[[pipe_count + pump for pump in idle_pumps]] = False
         self.supplied = supplied_junctions(whole, is_open)
         kept = np.append(self.supplied, np.ones(len(whole.sources.ids), dtype=bool))
         is_live = is_open & kept[link_ends(whole)[0]]

@@ -7,7 +7,7 @@ import wdnbench as wb
 from support.commands import run
 from support.epanet import WNTR_NETWORKS, epanet_heads
 from support.files import BASE, heads_at, report_on, saved, with_sections
-from wdnbench.core.hydraulics.epanet import extended, library
+from wdnbench.core.hydraulics.epanet import library, session
 
 
 @pytest.fixture
@@ -69,7 +69,7 @@ def test_a_tiny_demand_that_a_control_cuts_off_is_found(tmp_path):
 
 
 def test_a_run_that_does_not_converge_is_undecided(operated, tmp_path, monkeypatch):
-    monkeypatch.setattr(extended, "_TRIALS", 1.0)
+    monkeypatch.setattr(session, "TRIALS", 1.0)
     result = run("validate", "--network", saved(tmp_path, operated), "--min-pressure", 0)
     assert result.status == 3 and result.out.startswith("undecided, EPANET failed at 0:00")
 
@@ -115,8 +115,9 @@ def test_a_further_case_meets_the_tank_as_it_is_at_that_hour(tmp_path):
     assert report.heads["A"][-1] == pytest.approx(epanet_heads(network.format(210, level))[0]["A"], abs=1e-3)
     assert (report.verdict, report.critical_case) == ("infeasible", "fire")
     saved(tmp_path, rules.format(17.5), "network.toml")
-    with pytest.raises(wb.InputError, match="not one of the network's time steps"):
-        wb.check(wb.load(path))
+    level = 10 - 0.01 * 17.5 * 3600 / (25 * math.pi)
+    theirs = epanet_heads(network.format(210, level))[0]["A"]
+    assert wb.check(wb.load(path)).heads["A"][-1] == pytest.approx(theirs, abs=1e-3)
 
 
 def test_epanets_rounding_of_the_flow_unit_cannot_make_a_design_pass(tmp_path):

@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from decimal import Decimal, localcontext
 
 import numpy as np
 import pytest
@@ -8,12 +9,15 @@ from hypothesis import strategies as st
 
 import wdnbench as wb
 from support.epanet import epanet_heads
-from support.files import BASE, heads_at, report_on, with_sections
+from support.files import BASE, heads_at, report_on, saved, with_sections
 from support.networks import random_options, random_problem
 from wdnbench.core.base.units import FOOT, Units
 from wdnbench.core.formats.inp.writer import inp_text
 from wdnbench.core.hydraulics.limits import judge
 from wdnbench.core.hydraulics.simulation import SteadySolver, simulate
+from wdnbench.core.hydraulics.steady import newton
+from wdnbench.core.hydraulics.steady.certificate import SpanningTree
+from wdnbench.core.hydraulics.steady.circuit import Circuit
 from wdnbench.core.model.design import design_from_options
 from wdnbench.core.model.headloss import REFERENCE, PipeLaw
 from wdnbench.core.model.sized_network import size_network
@@ -125,6 +129,41 @@ def test_a_junction_that_is_cut_off_and_draws_nothing_has_no_head(tmp_path):
     assert any("J6" in note for note in report.notes)
 
 
-def test_a_powered_pump_with_nowhere_to_deliver_is_undecided(tmp_path):
+def test_a_powered_pump_with_nowhere_to_deliver_counts_as_shut(tmp_path):
     report = report_on(tmp_path, with_sections("[JUNCTIONS]\nJ6 10 0\n[PUMPS]\nU J5 J6 POWER 5"))
-    assert report.verdict == "undecided" and "did not converge" in report.reason
+    assert report.verdict == "feasible" and any("pump U" in note for note in report.notes)
+    assert report.heads == {**report_on(tmp_path, BASE).heads, "J6": [None]}
+
+
+def test_the_evaluator_and_the_bound_do_not_run_a_powered_pump_that_has_no_flow(tmp_path):
+    network = saved(tmp_path, with_sections("[JUNCTIONS]\nJ6 500 0\n[PUMPS]\nU J5 J6 POWER 5"))
+    sizes = saved(tmp_path, "diameter,cost\n100,1\n250,2\n", "sizes.csv")
+    problem = wb.load(network, min_pressure=20, catalog=sizes)
+    x = [[0] * 6, [1] * 6]
+    verdicts = [wb.check(problem, problem.solution(design)).verdict for design in x]
+    assert verdicts == ["infeasible", "feasible"]
+    assert wb.Evaluator(problem).evaluate(x).feasible.tolist() == [False, True]
+    with pytest.raises(wb.InputError, match="pump U"):
+        wb.bound(problem)
+
+
+def test_the_bound_covers_the_rounding_of_a_tree_whose_mismatches_all_vanish(tmp_path):
+    """A lone pipe's residual is often 0, though its head is not exact."""
+    errors = []
+    for demand in range(31, 71):
+        report = report_on(tmp_path, ONE_PIPE.format(demand, 120, "H-W"))
+        with localcontext(prec=50):
+            flow = (Decimal(demand) / 1000 / 120) ** Decimal("1.852")
+            loss = Decimal(REFERENCE.omega) * 1000 * flow / Decimal("0.3") ** Decimal("4.871")
+            errors.append(abs(Decimal(report.heads["J"][0]) - (100 - loss)))
+        assert errors[-1] <= report.error_bound < 1e-11
+    assert min(errors) > 0
+
+
+def test_the_bound_allows_for_the_rounding_of_each_pipes_diameter(tmp_path):
+    """In metres it is off by up to 2^-53 of itself, and the loss by 4.871 times that."""
+    mains = "".join(f"M{number} R S 1000 333 120\n" for number in range(200))
+    text = f"{ONE_PIPE.format(1, 120, 'H-W')}\n[RESERVOIRS]\nS 0\n[PIPES]\n{mains}"
+    network = wb.load(saved(tmp_path, text), min_pressure=0).network
+    state = newton.solve(SpanningTree(Circuit(network, REFERENCE)), np.array([1e-3]), np.array([100.0, 0.0]))
+    assert state.error_bound - state.residual >= 200 * 4.871 * 2.0**-53 * 100

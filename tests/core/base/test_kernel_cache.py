@@ -11,7 +11,7 @@ import pytest
 import wdnbench as wb
 
 KERNEL = """
-from wdnbench.evaluator.compiling.cache import cached
+from wdnbench.core.base.kernel_cache import cached
 from .steps import step
 
 @cached()
