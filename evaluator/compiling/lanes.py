@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from ...core.base.arrays import Bools, Floats
 from ...core.base.kernel_cache import Function
+from ...core.base.kernel_steps import STEP_OPTIONS
 from .vectors import (
     BINARY,
     DOUBLES,
@@ -51,7 +52,7 @@ KERNEL_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfu
 
 def inlined(function: Function) -> Function:
     """Compiles a step of a kernel, to be merged into its caller. It can't be called from Python."""
-    options: dict[str, Any] = KERNEL_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    options: dict[str, Any] = KERNEL_OPTIONS | STEP_OPTIONS | {"forceinline": True}
     return cast(Function, numba.njit(**options)(function))
 
 

@@ -29,29 +29,21 @@ from numba.extending import (
 from numpy.typing import NDArray
 
 from ...core.base.kernel_cache import Function, cached
+from ...core.base.kernel_steps import STEP_OPTIONS
 from .lanes import KERNEL_OPTIONS
 
 _WORD = ir.IntType(64)
 _WORDS_PER_FIELD = 2  # a number or an address, and the length of a table's rows
 
 
-def _compiled(function: Function, **options: Any) -> Function:
-    return cast(Function, numba.njit(**KERNEL_OPTIONS, **options)(function))
-
-
-def step(function: Function) -> Function:
+def step(function: Function, **options: Any) -> Function:
     """Compiles a function that only other compiled functions call."""
-    return _compiled(function, no_cpython_wrapper=True)
-
-
-def pasted(function: Function) -> Function:
-    """A step that is not compiled on its own, which would optimise all that it calls one more time."""
-    return _compiled(function, inline="always")
+    return cast(Function, numba.njit(**KERNEL_OPTIONS | STEP_OPTIONS | options)(function))
 
 
 def summing(function: Function) -> Function:
     """A step whose sums may be taken in any order, so that they vectorise."""
-    return _compiled(function, no_cpython_wrapper=True, fastmath={"reassoc", "contract", "nsz"})
+    return step(function, fastmath={"reassoc", "contract", "nsz"})
 
 
 def entry(function: Function) -> Function:

@@ -4,7 +4,7 @@ import math
 
 from ...core.base.arrays import Floats
 from ..compiling.lanes import greater, inlined, lesser
-from ..compiling.packing import copy, entry, pasted, step
+from ..compiling.packing import copy, entry, step
 from .newton import (
     converge,
     factorise,
@@ -70,7 +70,7 @@ def change(state: State, decision: int, option: int) -> None:
     _choose(state, decision, option)
 
 
-@pasted
+@step
 def _predict(state: State, case: int, element: int, previous: int) -> None:
     """Moves the trial's flows by a rank-one update of the current design's factors."""
     layout, current, link = state.layout, state.current, state.layout.link[element]
@@ -139,7 +139,7 @@ def least_slack(state: State, case: int) -> float:
     return slack
 
 
-@pasted
+@step
 def _judge_case(state: State, case: int) -> int:
     """Stops as soon as the error bound is smaller than the distance to the nearest limit."""
     trial, tolerance, near = state.trial, math.inf, _NEAR + _NEAR_PER_NODE * state.layout.nodes
@@ -155,7 +155,7 @@ def _judge_case(state: State, case: int) -> int:
     return UNSURE
 
 
-@pasted
+@step
 def judge(state: State) -> int:
     """The verdict on the move. The case that failed last is the likeliest to fail again."""
     verdict = FEASIBLE
@@ -169,7 +169,7 @@ def judge(state: State) -> int:
     return verdict
 
 
-@pasted
+@step
 def commit(state: State, tolerance: float) -> bool:
     """Makes the move current, solved to `tolerance`. False if that fails, and only `restart` then helps."""
     layout, pattern, current, trial = state.layout, state.pattern, state.current, state.trial

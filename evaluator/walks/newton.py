@@ -8,7 +8,7 @@ import math
 
 from ...core.base.arrays import Floats
 from ..compiling.lanes import greater, inlined
-from ..compiling.packing import pasted, step
+from ..compiling.packing import step
 from ..laws import darcy_law, minor_law, power_law
 from .state import Flows, Laws, Pattern, State
 
@@ -177,7 +177,7 @@ def respond(state: State, flows: Flows, case: int, first: int, last: int) -> Non
         state.flow_change[link] += conductance[link] * state.gain[link]
 
 
-@pasted
+@step
 def _take_step(state: State, case: int) -> None:
     layout, trial = state.layout, state.trial
     head, circulation = trial.head[case], trial.circulation[case]
@@ -190,7 +190,7 @@ def _take_step(state: State, case: int) -> None:
     measure(state, case)
 
 
-@pasted
+@step
 def guess_flows(state: State, case: int) -> None:
     """A start from nothing: the flows that there would be if each pipe's loss were linear in its flow."""
     layout, trial = state.layout, state.trial

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...core.base.arrays import Floats, Ints
 from ...evaluator.compiling.lanes import greater, inlined, lesser
-from ...evaluator.compiling.packing import Packed, copy, entry, pasted, step, summing
+from ...evaluator.compiling.packing import Packed, copy, entry, step, summing
 from ...evaluator.walks.moves import FEASIBLE, begin, change, commit, judge, undo
 from ...evaluator.walks.newton import converge, sweep_heads
 from ...evaluator.walks.state import NONE, Flows, State
@@ -120,7 +120,7 @@ def _review_weights(annealer: Annealer) -> None:
         annealer.penalty += _penalty(annealer, state.current, case)
 
 
-@pasted
+@step
 def _solved_penalty(annealer: Annealer, enough: float) -> float:
     """The penalty of the trial, or as much of it as passes `enough`."""
     state, total = annealer.state, 0.0
@@ -135,7 +135,7 @@ def _solved_penalty(annealer: Annealer, enough: float) -> float:
     return total
 
 
-@pasted
+@step
 def _keep_if_best(annealer: Annealer, cost: float, moves: int) -> None:
     state = annealer.state
     if cost < annealer.best_cost * (1 - 1e-9) and judge(state) == FEASIBLE:
