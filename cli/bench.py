@@ -50,7 +50,7 @@ def command(
         Path | None, typer.Argument(metavar="CAMPAIGN", help="A campaign file; flags take precedence.")
     ] = None,
     instances: Annotated[list[str] | None, _names("Library names, families, globs or .inp files.")] = None,
-    solvers: Annotated[list[str] | None, _names("Built-in solvers, or module:callable.")] = None,
+    solvers: Annotated[list[str] | None, _names("Built-in solvers, module:callable or exec:COMMAND.")] = None,
     seeds: Annotated[
         int | None, typer.Option(metavar="N", help="Run seeds 0 to N - 1.  [default: 10]")
     ] = None,

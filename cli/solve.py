@@ -35,7 +35,9 @@ def command(
     solver: Annotated[
         str,
         typer.Option(
-            metavar="NAME", help="hybrid, ils, ils-time, as, mmas, aco, pso, acor or your module:callable."
+            metavar="NAME",
+            help="hybrid; the baselines ils-tuned, mmas-tuned, pso-tuned, sa, de and ga; the papers' ils, "
+            "ils-time, as, mmas, aco, pso and acor; or your own module:callable or exec:COMMAND.",
         ),
     ] = "hybrid",
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="With --max-evals it fixes the result.")] = 0,
@@ -49,6 +51,14 @@ def command(
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A parameter of the solver.")
     ] = None,
     trace: Annotated[Path | None, typer.Option(metavar="FILE", help="Each improvement, as CSV.")] = None,
+    timeout: Annotated[
+        float | None,
+        typer.Option(
+            metavar="S",
+            help="An exec: program that writes no design for this long has hung.  "
+            "[default: 120, or the time limit]",
+        ),
+    ] = None,
     *,
     rules: RuleFlags,
 ) -> None:
@@ -59,7 +69,8 @@ def command(
     from ..core.formats.solution_files import write_solution
     from ..solvers.protocol.parameters import parse_settings
     from ..solvers.protocol.run import Interrupted
-    from ..solvers.protocol.stopping import Limits
+    from ..solvers.protocol.stopping import Limits, is_overdue
+    from ..solvers.registry import advice_after_nothing_feasible
     from ..solvers.solve import solve
 
     limits, parameters = Limits(max_evals, time_limit, stagnation, target), parse_settings(settings or [])
@@ -73,16 +84,28 @@ def command(
             bar(limits.share_used(evaluations, seconds), f"{counted(evaluations, 'evaluation')}, {best}")
 
         try:
-            run = solve(problem, solver, seed=seed, parameters=parameters, progress=show, **vars(limits))
+            run = solve(
+                problem,
+                solver,
+                seed=seed,
+                parameters=parameters,
+                progress=show,
+                timeout=timeout,
+                **vars(limits),
+            )
         except Interrupted as interrupted:
             run = interrupted.run
     for doubt in doubts:
         note(f"warning: {doubt.message}")
 
-    effort = f"{counted(run.evaluations, 'evaluation')} and {run.seconds:.2f} s"
+    effort = f"{counted(run.counted, 'evaluation')} and {run.seconds:.2f} s"
     ending = f"{run.solver} with seed {run.seed} {_ENDINGS[run.stop_reason]} after {effort}"
+    if not limits.allow(run.counted, 0) or is_overdue(run.seconds, time_limit):
+        note(f"warning: {run.solver} went past its budget, and what it found there does not count")
     if run.solution is None or run.cost is None:
         note(f"{problem.name}: no feasible design was found, so nothing was written\n{ending}")
+        if run.stop_reason != "interrupted" and (advice := advice_after_nothing_feasible(solver, problem)):
+            note(advice)
     else:
         write_solution(run.solution, output)
         if trace:

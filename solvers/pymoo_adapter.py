@@ -1,5 +1,6 @@
 """A design problem for pymoo, which is an extra: pip install ".[pymoo]" in a clone."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,10 @@ from ..core.base.arrays import Floats, Ints
 from ..core.base.errors import InputError
 from ..core.model.problem import Problem
 from ..core.model.solution import Solution
+from ..evaluator.evaluation import Evaluation
 from ..evaluator.evaluator import Evaluator
+from .protocol.constraint import constraint
+from .protocol.search import Search
 
 try:
     from pymoo.core.problem import Problem as _Base
@@ -18,18 +22,25 @@ except ModuleNotFoundError as error:
         'the adapter needs pymoo: in your clone of wdnbench, run pip install ".[pymoo]"', name="pymoo"
     ) from error
 
-_LEAST_VIOLATION = 1e-9  # for a design so near a limit that it can't be proved to keep it
-
 
 class PymooProblem(_Base):  # type: ignore[misc]
     """Minimises the cost, and with `resilience` also minus Todini's index, subject to no violation.
 
     There is one variable for each decision, rounded to an option number, so real-valued algorithms work too.
     One for each pumping station follows: its head in metres, where less than the least head builds none.
+    Given a run's `Search` in place of a problem, it evaluates through that, which may end the run.
     """
 
-    def __init__(self, problem: Problem, *, resilience: bool = False, threads: int = 1) -> None:
-        self.evaluator = Evaluator(problem, threads)
+    def __init__(self, problem: Problem | Search, *, resilience: bool = False, threads: int = 1) -> None:
+        if isinstance(problem, Search):
+            if threads != 1:
+                raise InputError("a run evaluates on one thread, so threads can't be set with a search")
+            search, problem = problem, problem.problem
+            self.evaluator = search.evaluator
+            # pymoo copies the problem to keep a history. A copy of a function still calls the one search.
+            self._through: Callable[..., Evaluation] | None = lambda *x, **asked: search.evaluate(*x, **asked)
+        else:
+            self.evaluator, self._through = Evaluator(problem, threads), None
         stations = problem.stations
         upper = np.append(
             problem.option_counts - 1, [stations.max_head] * len(stations.node) if stations else []
@@ -59,10 +70,10 @@ class PymooProblem(_Base):  # type: ignore[misc]
         return np.rint(options).astype(np.int64), np.where(heads < least, 0.0, heads)
 
     def _evaluate(self, x: ArrayLike, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        result = self.evaluator.evaluate(*self._decode(x), violation=True, resilience=self.n_obj == 2)
-        assert result.violation is not None
+        evaluate, (options, heads) = self._through or self.evaluator.evaluate, self._decode(x)
+        result = evaluate(options, heads if heads.size else None, violation=True, resilience=self.n_obj == 2)
         objectives = [result.cost]
         if result.resilience is not None:
             objectives.append(np.where(np.isnan(result.resilience), np.inf, -result.resilience))
         out["F"] = np.column_stack(objectives)
-        out["G"] = np.where(result.feasible, 0.0, np.maximum(result.violation, _LEAST_VIOLATION))
+        out["G"] = constraint(result)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 Solver = Callable[["Search"], object]
 
+EXTERNAL = "exec:"  # followed by a command
 DEFAULT_SOLVER = "hybrid"
 SOLVERS = {
     "ils": ".reference.ils:ils",
@@ -42,6 +43,7 @@ TUNED_SIBLINGS = {
     **dict.fromkeys(("as", "mmas", "aco", "acor"), "mmas-tuned"),
     "pso": "pso-tuned",
 }
+TUNED = ("ils-tuned", "mmas-tuned", "pso-tuned", "sa", "de", "ga")
 
 
 def revision_of(solver: str) -> int | None:
@@ -49,15 +51,27 @@ def revision_of(solver: str) -> int | None:
     return REVISIONS.get(solver, 1) if solver in SOLVERS else None
 
 
+def advice_after_nothing_feasible(solver: str, problem: Problem) -> str | None:
+    if solver not in TUNED_SIBLINGS:
+        return None
+    sibling = DEFAULT_SOLVER if problem.stations else TUNED_SIBLINGS[solver]
+    return f"{solver} keeps its paper's settings, which may not suit this network; try {sibling}"
+
+
 def find_solver(name: str) -> Solver:
-    """A built-in solver, or `module:callable`, whose module may be in the current folder or a .py path."""
+    """A built-in solver, `exec:COMMAND`, or `module:callable` with the module here or at a .py path."""
+    if name.startswith(EXTERNAL):
+        from .external.solver import ExternalSolver
+
+        return ExternalSolver(name.removeprefix(EXTERNAL))
     if name in SOLVERS:
         module, _, function = SOLVERS[name].partition(":")
         solver: Solver = getattr(import_module(module, __package__), function)
         return solver
     module, _, function = name.rpartition(":")
     if not module or not function or module.startswith(".") != module.startswith(("./", "../", ".\\")):
-        hint = suggestion(name, SOLVERS) or f"; choose {listing(SOLVERS, most=20)}, or module:callable"
+        choices = f"{listing(SOLVERS, most=20)}, module:callable or exec:COMMAND"
+        hint = suggestion(name, SOLVERS) or f"; choose {choices}"
         raise InputError(f"there is no solver {name!r}{hint}")
     try:
         solver = reduce(getattr, function.split("."), _import_users(module))  # type: ignore[assignment]
@@ -115,6 +129,7 @@ def refusal(solver: str, problem: Problem) -> str | None:
         return f"{problem.name} {NO_CATALOG}"
     if not len(problem.option_counts) and not problem.stations:
         return f"every pipe of {problem.name} is fixed, so there is nothing to choose"
-    if problem.stations and solver in SOLVERS and solver not in CHOOSE_PUMP_HEADS:
+    is_known = solver in SOLVERS or solver.startswith(EXTERNAL)
+    if problem.stations and is_known and solver not in CHOOSE_PUMP_HEADS:
         return no_pump_heads(solver, problem)
     return None

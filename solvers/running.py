@@ -3,7 +3,7 @@
 import signal
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from types import FrameType
 from typing import Any
 
@@ -12,9 +12,10 @@ from ..core.base.meter import metering
 from ..core.model.problem import Problem
 from ..evaluator.compiling.clock import running_clock
 from ..evaluator.evaluator import Evaluator
+from .external.solver import ExternalSolver
 from .protocol.run import Interrupted, Run
 from .protocol.search import Progress, Search, Stop
-from .protocol.stopping import Limits, whole_number
+from .protocol.stopping import Limits, positive_seconds, whole_number
 from .registry import DEFAULT_SOLVER, SOLVERS, Solver, find_solver, refusal, solver_name, users_error
 
 
@@ -29,6 +30,7 @@ def run_solver(
     target: float | None = None,
     parameters: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
+    timeout: float | None = None,
 ) -> Run:
     """Ctrl-C raises `Interrupted`, a KeyboardInterrupt that carries the run so far."""
     if not isinstance(problem, Problem):
@@ -41,14 +43,19 @@ def run_solver(
     if reason := refusal(name, problem):
         raise InputError(reason)
 
-    with running_clock() as clock, metering(problem) as meter:
-        evaluator, chosen = Evaluator(problem), parameters or {}
-        search = Search(
-            problem, evaluator, name, seed, limits, chosen, clock, meter, progress, name in SOLVERS
-        )
-        with _noting_ctrl_c(search):
-            _call(function, name, search)
-    run = search._run()
+    if timeout is not None:
+        positive_seconds("timeout", timeout)
+
+    is_ours = name in SOLVERS
+    with ExitStack() as outside_the_clock:
+        if isinstance(function, ExternalSolver):
+            function = outside_the_clock.enter_context(function.session(problem, timeout))
+        with running_clock() as clock, metering(problem, is_ours) as meter:
+            evaluator, chosen = Evaluator(problem), parameters or {}
+            search = Search(problem, evaluator, name, seed, limits, chosen, clock, meter, progress, is_ours)
+            with _noting_ctrl_c(search):
+                _call(function, name, search)
+        run = search._run()
     if run.stop_reason == "interrupted":
         raise Interrupted(run)
     search._refuse_unread_parameters()

@@ -2,9 +2,11 @@
 
 import warnings
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
+from ..core.base.meter import counted_already
 from ..core.base.text import money
 from ..core.model.problem import Problem
 from ..validate.verdict import check
@@ -27,11 +29,13 @@ def solve(
     target: float | None = None,
     parameters: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
+    timeout: float | None = None,
 ) -> Run:
     """Runs a solver, and returns the cheapest of its designs that the validator finds feasible.
 
-    `solver` is a name, "module:callable" or a function of a `Search`. The run ends at the first limit that
-    is reached, or by the solver's own rule; `stagnation` counts evaluations without an improvement.
+    `solver` is a name, "module:callable", "exec:COMMAND" or a function of a `Search`. The run ends at the
+    first limit that is reached, or by the solver's own rule; `stagnation` counts evaluations without an
+    improvement. A command that writes no design for `timeout` seconds has hung.
     `progress(evaluations, seconds, best_cost)` is called about ten times a second. Ctrl-C raises a
     KeyboardInterrupt whose `run` is the confirmed run so far.
     """
@@ -46,6 +50,7 @@ def solve(
             target=target,
             parameters=parameters,
             progress=progress,
+            timeout=timeout,
         )
     except Interrupted as interrupted:
         raise Interrupted(_confirmed(problem, interrupted.run)) from None
@@ -55,7 +60,8 @@ def solve(
 def _confirmed(problem: Problem, run: Run) -> Run:
     first_doubt = None
     while run.solution is not None and (claimed := run.cost) is not None:
-        report = check(problem, run.solution, cross_check=False, explain=False)
+        with nullcontext() if run._latest[-1].is_hearsay else counted_already():
+            report = check(problem, run.solution, cross_check=False, explain=False)
         if report.verdict != "feasible" or report.cost is None:
             doubt = f"is {report.verdict}"
         elif abs(report.cost - claimed) > _COST_AGREEMENT * report.cost:

@@ -7,6 +7,7 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Protocol
+from weakref import WeakSet
 
 import numpy as np
 
@@ -26,16 +27,18 @@ class Subject(Protocol):
 class Meter:
     """One run's count, and when each cheaper feasible design of its problem came by.
 
-    A meter with a ledger has the process to itself, so it hears every thread and the processes that they
-    start. Otherwise unrelated work may go on beside the run. It then hears its own thread, and if that is the
-    main one, the threads that start after it.
+    Our own solvers start no threads, so their meters hear one. A user's solver is heard on every thread of a
+    campaign's worker, and in the processes that it starts there. In a user's program other runs may go on
+    beside it. A run on the main thread then leaves out the older threads that make runs of their own, and a
+    run on another thread hears only that one.
     """
 
-    def __init__(self, subject: Subject, ledger: Ledger | None) -> None:
+    def __init__(self, subject: Subject, ledger: Ledger | None, is_ours: bool) -> None:
         self.count = self._elsewhere = 0  # all, and the part of it that other processes made
         self._subject, self._ledger, self._thread = subject, ledger, threading.get_ident()
         is_main = threading.current_thread() is threading.main_thread()
-        self._strangers = set(threading.enumerate()) if is_main else None
+        self._older = set(threading.enumerate()) if is_main and not is_ours else None
+        self._is_ours, self._passed_on = is_ours, 0
         self._lowest = math.inf
         self._savings: list[float] = []  # minus each lowest cost, so that they ascend
         self._counts: list[int] = []
@@ -52,17 +55,37 @@ class Meter:
             with _lock:
                 self.count, self._elsewhere = self.count + designs, self._elsewhere + designs
 
+    def pass_on(self, claimed: int, cost: float = math.inf) -> None:
+        """Tells the runs around this one that it has `claimed` evaluations, the last a design of `cost`.
+
+        They have heard those that our evaluators saw, but not a solver's own compiled loops.
+        """
+        if len(_meters) < 2 and not Ledger.is_inherited():
+            return
+        unheard = max(claimed - self.count - self._passed_on, 0)
+        self._passed_on += unheard
+        report_to_ledger(unheard)
+        with _lock:
+            for outer in _meters[: _meters.index(self)] if self in _meters else ():
+                if outer._hears_this_thread():
+                    outer.count += unheard
+                    if self._is_ours and cost < outer._lowest and _is_same(self._subject, outer._subject):
+                        outer._note_one(cost, outer.count)
+
     def _hears_this_thread(self) -> bool:
-        if self._ledger or threading.get_ident() == self._thread:
+        if threading.get_ident() == self._thread or self._ledger:
             return True
-        return self._strangers is not None and threading.current_thread() not in self._strangers
+        thread = threading.current_thread()
+        return self._older is not None and not (thread in self._older and thread in _solving)
+
+    def _note_one(self, cost: float, count: int) -> None:
+        self._counts.append(count - self._elsewhere)
+        self._savings.append(-cost)
+        self._lowest = cost
 
     def _note(self, costs: Floats | float) -> None:
         if isinstance(costs, float):  # a walk's move, for which arrays would be slow
-            self._counts.append(self.count - self._elsewhere + 1)
-            self._savings.append(-costs)
-            self._lowest = costs
-            return
+            return self._note_one(costs, self.count + 1)
         lowest = np.minimum.accumulate(np.append(self._lowest, costs))
         rows = np.flatnonzero(lowest[1:] < lowest[:-1]) + 1
         self._counts += (self.count - self._elsewhere + rows).tolist()
@@ -73,10 +96,14 @@ class Meter:
 _lock = threading.Lock()
 _meters: tuple[Meter, ...] = ()
 _ledger: Ledger | None = None
+_solving: WeakSet[threading.Thread] = WeakSet()  # the threads that have made a run
+_repeating: set[int] = set()  # the threads that are looking again at a design which has been counted
 
 
 def count_designs(designs: int, subject: Subject | None = None, costs: Floats | float = math.inf) -> None:
     """`costs` has the cost of each design that is feasible, and infinity for the others."""
+    if _repeating and threading.get_ident() in _repeating:
+        return
     report_to_ledger(designs)
     if not _meters or not designs:
         return
@@ -105,14 +132,25 @@ def dedicate_process(ledger: Ledger) -> None:
 
 
 @contextmanager
-def metering(subject: Subject) -> Iterator[Meter]:
+def counted_already() -> Iterator[None]:
+    """For the validator's word on a run's result, which is no new design to a run around it."""
+    _repeating.add(thread := threading.get_ident())
+    try:
+        yield
+    finally:
+        _repeating.discard(thread)
+
+
+@contextmanager
+def metering(subject: Subject, is_ours: bool) -> Iterator[Meter]:
     global _meters
     with _lock:
-        ledger = None if _meters else _ledger  # a nested run may have others beside it
+        ledger = None if _meters or is_ours else _ledger  # a nested run may have others beside it
         if ledger:
             ledger.new_designs()  # what came before is not this run's
-        meter = Meter(subject, ledger)
+        meter = Meter(subject, ledger, is_ours)
         _meters = (*_meters, meter)
+        _solving.add(threading.current_thread())
     try:
         yield meter
     finally:

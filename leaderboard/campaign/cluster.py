@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ...core.base.errors import InputError
 from ...core.base.version import version
-from ...solvers.registry import SOLVERS
+from ...solvers.registry import EXTERNAL, SOLVERS
 from ..results.result import Result
 from .job import Job
 from .supervisor import Supervisor
@@ -117,7 +117,8 @@ def _run_here(job: Job, campaign: str, sources: dict[str, bytes], client_version
             (folder / name).write_bytes(source)
         supervisor = Supervisor(import_from=[str(folder)])
         _supervisors[thread] = campaign, supervisor
-    return supervisor.run(replace(job, solver=job.identity.solver))
+    is_command = job.solver.startswith(EXTERNAL)  # a program does not travel, so its path stays
+    return supervisor.run(job if is_command else replace(job, solver=job.identity.solver))
 
 
 def _end_campaign(campaign: str) -> None:

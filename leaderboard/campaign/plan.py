@@ -11,16 +11,15 @@ from msgspec import Meta, Struct, field
 
 from ...core.base.errors import InputError, listing
 from ...core.base.files import errors_in
-from ...core.base.text import plain_number
 from ...core.formats.toml_files import check_format, read_toml
 from ...instances.library import select
+from ...solvers.protocol.parameters import Setting, typed_setting
 from ...solvers.protocol.stopping import Limits, whole_number
 from ..results.result import MAX_RUNS, Budget, setting_text
 
 CAMPAIGN_FORMAT = 1
 MAX_SECONDS = 1e9
 
-Setting = bool | int | float | str
 Grid = dict[str, tuple[Setting, ...]]
 Seeds = Annotated[int, Meta(ge=1, le=MAX_RUNS)]
 
@@ -141,23 +140,16 @@ def _instances(words: Sequence[str], home: Path) -> tuple[str, ...]:
 
 
 def _apply(word: str, flag: str, levels: dict[str, Grid]) -> None:
-    target, equals, text = word.partition("=")
-    solver, _, name = target.strip().rpartition(":")
+    # A command may have "=" in it.
+    start = max((len(solver) for solver in levels if word.startswith(f"{solver}:")), default=0)
+    target, equals, text = word[start:].partition("=")
+    solver, _, name = (word[:start] + target).strip().rpartition(":")
     if not equals or not name:
         raise InputError(f"{flag} takes [SOLVER:]KEY=VALUE{',VALUE...' * (flag == '--grid')}, not {word!r}")
     if solver and solver not in levels:
         raise InputError(f"{flag} {word}: {solver} is not among the solvers, which are {listing(levels)}")
     for chosen in [solver] if solver else levels:
-        levels[chosen][name] = tuple(map(_typed, text.split(",") if flag == "--grid" else [text]))
-
-
-def _typed(text: str) -> Setting:
-    """The value that a campaign file would give, so that both name one variant alike."""
-    text = text.strip()
-    number = plain_number(text)
-    if number is None:
-        return {"true": True, "false": False}.get(text, text)
-    return int(text) if text.isdecimal() else number
+        levels[chosen][name] = tuple(map(typed_setting, text.split(",") if flag == "--grid" else [text]))
 
 
 def _variants(solver: str, grid: Grid) -> list[dict[str, Setting]]:

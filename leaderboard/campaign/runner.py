@@ -2,8 +2,9 @@
 
 import pickle
 import threading
+from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...core.base.errors import InputError
@@ -11,7 +12,8 @@ from ...core.base.text import counted
 from ...core.model.problem import Problem
 from ...instances.library import entries
 from ...instances.loading import load, load_entry
-from ...solvers.registry import SOLVERS, find_solver, refusal, revision_of
+from ...solvers.external.command import without_folders
+from ...solvers.registry import EXTERNAL, SOLVERS, find_solver, refusal, revision_of
 from ..results.copies import keep_instance
 from ..results.folder import ResultsFolder
 from ..results.machine import usable_cores
@@ -110,10 +112,13 @@ def _jobs(plan: Plan, problems: dict[str, Problem], note: Note) -> list[Job]:
         raise InputError(refusals[0])
     for reason in dict.fromkeys(refusals):
         note(f"Left out: {reason}")
-    return list(jobs.values())
+    firsts = Counter(job.identity.label for job in jobs.values() if job.identity.seed == 0)
+    return [replace(job, instances=firsts[job.identity.label]) for job in jobs.values()]
 
 
 def _without_path(solver: str) -> str:
+    if solver.startswith(EXTERNAL):
+        return EXTERNAL + without_folders(solver.removeprefix(EXTERNAL))
     module, _, function = solver.rpartition(":")
     return f"{Path(module).stem}:{function}" if module.endswith(".py") else solver
 

@@ -15,6 +15,7 @@ from contextlib import suppress
 from typing import IO
 
 from ...core.base.errors import InputError
+from ...solvers.external.command import ending
 from ..results.result import Result
 from .job import Job
 
@@ -52,8 +53,8 @@ class Supervisor:
             if self._closed:
                 raise ClosedError
         if not self._answered:
-            raise InputError(f"the worker process could not start: it {_ending(status)}")
-        return job.result(failure=f"crashed: the process {_ending(status)}")
+            raise InputError(f"the worker process could not start: it {ending(status)}")
+        return job.result(failure=f"crashed: the process {ending(status)}")
 
     def close(self) -> None:
         """May be called from any thread."""
@@ -127,9 +128,3 @@ def _relay(stream: IO[bytes], answers: Answers) -> None:
         while True:
             answers.put(pickle.load(stream))
     answers.put(None)
-
-
-def _ending(status: int) -> str:
-    if status < 0:
-        return f"was ended by signal {-status} ({signal.strsignal(-status)})"
-    return f"exited with status {status}"

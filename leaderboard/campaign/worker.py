@@ -12,6 +12,7 @@ import random
 import re
 import signal
 import sys
+import tempfile
 import threading
 from collections.abc import Callable
 from functools import lru_cache
@@ -82,6 +83,7 @@ def _run(job: Job, pulse: _Pulse) -> Result:
             time_limit=identity.budget.time_limit,
             parameters=identity.settings,
             progress=pulse.progress,
+            timeout=job.timeout,
         )
     return job.result(
         cost=run.cost,
@@ -119,6 +121,7 @@ def main() -> None:
         # The thread that notices the end of input can't act while compiled code holds the interpreter.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     faulthandler.enable()
+    tempfile.tempdir = sys.argv[1]  # the supervisor removes it, however this process ends
     dedicate_process(Ledger(Path(sys.argv[1])))
     # The pipes move aside, so that a solver that prints or reads does not disturb them.
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")

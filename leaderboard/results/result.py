@@ -10,8 +10,9 @@ from msgspec import Meta, Struct, field
 
 from ...core.base.errors import InputError
 from ...core.base.text import counted
+from ...solvers.protocol.stopping import is_overdue
 
-# 2 added `revision`, `counted` and `seeds`. A reader of 1 would ignore them, and so pool revisions.
+# 2 added `revision`, `counted`, `seeds` and `instances`. A reader of 1 would pool revisions.
 RESULT_FORMAT = 2
 MAX_RUNS = 1_000_000  # of a campaign
 
@@ -58,8 +59,11 @@ class Identity(Struct, frozen=True, omit_defaults=True, kw_only=True):
     @property
     def label(self) -> str:
         """The solver's name in a table, with the settings that make it a variant."""
+        return self.label_as(self.solver)
+
+    def label_as(self, solver: str) -> str:
         settings = ", ".join(f"{name}={setting_text(value)}" for name, value in sorted(self.settings.items()))
-        return f"{self.solver}({settings})" if settings else self.solver
+        return f"{solver}({settings})" if settings else solver
 
 
 class Result(Identity, frozen=True, kw_only=True):
@@ -69,6 +73,7 @@ class Result(Identity, frozen=True, kw_only=True):
     evaluations: Count | None = None
     counted: Count | None = None  # every design that was seen during the run, reported by the solver or not
     seeds: Annotated[int, Meta(ge=1, le=MAX_RUNS)] | None = None  # how many its campaign was to run
+    instances: Annotated[int, Meta(ge=1, le=MAX_RUNS)] | None = None  # and on how many, with this solver
     seconds: Seconds | None = None
     stop_reason: str | None = None
     failure: str | None = None
@@ -89,10 +94,18 @@ class Result(Identity, frozen=True, kw_only=True):
 
     @property
     def is_over_budget(self) -> bool:
-        """A run can only be stopped between batches, so the clock allows a tenth more, and 0.1 s."""
         budget = self.budget or Budget()
         too_many = (self.effort or 0) > (budget.max_evals or math.inf)
-        return too_many or (self.seconds or 0) > 1.1 * (budget.time_limit or math.inf) + 0.1
+        return too_many or is_overdue(self.seconds or 0, budget.time_limit) or self.found_too_late
+
+    @property
+    def found_too_late(self) -> bool:
+        """Format 1 was written when the batch that passed a time limit still counted, and stays as it was."""
+        if self.format < 2 or not self.budget:
+            return False
+        evaluations, seconds, _ = self.trace[-1] if self.trace else (self.effort or 0, self.seconds or 0, 0)
+        too_many = evaluations > (self.budget.max_evals or math.inf)
+        return too_many or seconds > (self.budget.time_limit or math.inf) + 0.0005  # a trace's are rounded
 
 
 def setting_text(value: object) -> str:

@@ -19,11 +19,10 @@ class Improvements:
         self.latest: deque[Found] = deque(maxlen=_DESIGNS_KEPT)
         self._hearsay: list[Found] = []
 
-    def add(self, found: Found, is_hearsay: bool) -> None:
-        """Hearsay is a design that none of our evaluators has seen."""
+    def add(self, found: Found) -> None:
         self.trace.append(found.improvement)
         self.latest.append(found)
-        if is_hearsay:
+        if found.is_hearsay:
             self._hearsay.append(found._replace(x=found.x.astype(np.int16)))
 
     def drop_false_steps(self, evaluator: Evaluator) -> None:

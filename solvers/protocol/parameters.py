@@ -8,8 +8,10 @@ import numpy as np
 from msgspec import Meta, Struct, inspect
 
 from ...core.base.errors import InputError, listing, suggestion
+from ...core.base.text import plain_number
 
 Record = TypeVar("Record")
+Setting = bool | int | float | str
 
 Count = Annotated[int, Meta(ge=1, le=10**15)]
 Share = Annotated[float, Meta(ge=0, le=1)]
@@ -32,6 +34,24 @@ def parse_settings(settings: Iterable[str]) -> dict[str, str]:
             raise InputError(f"--set takes KEY=VALUE, not {setting!r}")
         parsed[key.strip()] = value.strip()
     return parsed
+
+
+def typed_setting(text: str) -> Setting:
+    """The value that a campaign file would give, so that flags and files name one variant alike."""
+    text = text.strip()
+    number = plain_number(text)
+    if number is None:
+        return {"true": True, "false": False}.get(text, text)
+    return int(text) if text.isdecimal() else number
+
+
+def as_written(chosen: Mapping[str, Any], solver: str) -> dict[str, Any]:
+    """Parameters as JSON can hold them, with the types that their text suggests."""
+    typed = {key: typed_setting(value) if isinstance(value, str) else value for key, value in chosen.items()}
+    try:
+        return dict(msgspec.to_builtins(typed, str_keys=True, enc_hook=lambda array: array.tolist()))
+    except (AttributeError, TypeError):
+        raise InputError(f"the parameters of {solver} must be numbers, text or lists of them") from None
 
 
 def fill(record: type[Record], defaults: Mapping[str, Any], chosen: Mapping[str, Any], solver: str) -> Record:

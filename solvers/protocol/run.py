@@ -25,6 +25,7 @@ class Found(NamedTuple):
     improvement: Improvement
     x: Ints
     pump_heads: Floats | None
+    is_hearsay: bool = False  # none of our evaluators has seen it
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def with_best(run: Run, problem: Problem, latest: tuple[Found, ...]) -> Run:
     """The run with the last of `latest` as its result, and no cheaper design in its trace."""
     if not latest:
         return replace(run, cost=None, solution=None, trace=(), _latest=())
-    best, x, pump_heads = latest[-1]
+    best, x, pump_heads, _ = latest[-1]
     # No times here, so that a seed and an evaluation budget fix the file to the byte.
     solution = replace(
         problem.solution(x, pump_heads),

@@ -17,7 +17,7 @@ from ...evaluator.compiling.clock import Clock
 from ...evaluator.evaluation import Evaluation
 from ...evaluator.evaluator import Evaluator
 from .improvements import Improvements
-from .parameters import Record, fill
+from .parameters import Record, as_written, fill
 from .pump_heads import no_pump_heads
 from .run import Found, Improvement, Run, StopReason, with_best
 from .stopping import Limits
@@ -49,7 +49,7 @@ class Search:
         progress: Progress | None,
         is_ours: bool,
     ) -> None:
-        self.problem, self.limits = problem, limits
+        self.problem, self._limits = problem, limits
         self.rng = np.random.default_rng(seed)
         self.evaluations = 0
         self.best_cost = math.inf
@@ -61,6 +61,15 @@ class Search:
         self._best_at = self._last_found_at = 0  # by the solver's word, and by the count
         self._progress, self._next_progress = progress, 0.0
         self._stop_reason: StopReason | None = None
+
+    @property
+    def limits(self) -> Limits:
+        return self._limits
+
+    @property
+    def seed(self) -> int:
+        """For a library that has a generator of its own."""
+        return self._seed
 
     @property
     def seconds(self) -> float:
@@ -87,6 +96,11 @@ class Search:
         filled = fill(record, defaults, self._chosen, self._solver)
         self._parameters, self._unread = msgspec.to_builtins(filled), False
         return filled
+
+    def _free_parameters(self) -> dict[str, Any]:
+        """All that the user set, for a solver that has no record to declare them in."""
+        self._parameters, self._unread = as_written(self._chosen, self._solver), False
+        return self._parameters
 
     def evaluate(self, x: ArrayLike, pump_heads: ArrayLike | None = None, **wanted: bool) -> Evaluation:
         """As `Evaluator.evaluate`. A batch that would pass `max_evals` is cut there, and ends the run."""
@@ -117,14 +131,15 @@ class Search:
         if not cost < self.best_cost * (1 - _ROUNDING):
             return
         claimed = self.evaluations + int(after)
+        self._meter.pass_on(claimed, cost)
         self._meter.collect()
         seen_at = self._meter.first_count_at(cost)
         self._last_found_at = max(claimed, seen_at or self._meter.count, self._last_found_at)
         step = Improvement(self._last_found_at, self.seconds, float(cost))
         if self.limits.allow(step.evaluations, step.seconds):
             heads = None if pump_heads is None else np.array(pump_heads, dtype=np.float64)
-            found = Found(step, np.array(x, dtype=np.int64), heads)
-            self._found.add(found, is_hearsay=seen_at is None and not self._is_ours)
+            is_hearsay = seen_at is None and not self._is_ours
+            self._found.add(Found(step, np.array(x, dtype=np.int64), heads, is_hearsay))
             self.best_cost, self._best_at = step.cost, claimed
 
     def spend(self, evaluations: int = 0) -> None:
@@ -132,6 +147,7 @@ class Search:
         if not 0 <= evaluations <= self.evaluations_left:
             raise ValueError(f"{evaluations} evaluations were spent with {self.evaluations_left} left")
         self.evaluations += int(evaluations)
+        self._meter.pass_on(self.evaluations)
         # A piece that just fills the budget may be yet to be recorded, so only one more ends the run.
         self._check_limits(self._meter.count - 1)
 
@@ -151,7 +167,7 @@ class Search:
             self._meter.collect()
             if self._progress:
                 self._progress(used, seconds, self.best_cost if self._found.latest else None)
-        reason = self.limits.reached(used, seconds, self.evaluations - self._best_at, self.best_cost)
+        reason = self._limits.reached(used, seconds, self.evaluations - self._best_at, self.best_cost)
         self._stop_reason = self._stop_reason or reason
         if self._stop_reason:
             raise Stop

@@ -8,6 +8,7 @@ from typing import cast
 from ...core.base.errors import InputError
 from .run import StopReason
 
+DEFAULT_TIMEOUT = 120.0  # seconds without an evaluation, after which a solver has hung
 # A target is met by a cost that differs from it only by the order of a sum.
 _ROUNDING = 1e-12
 
@@ -25,8 +26,8 @@ class Limits:
         for name in ("max_evals", "stagnation"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, whole_number(name, getattr(self, name), least=1))
-        if self.time_limit is not None and not (_finite(self.time_limit) and self.time_limit > 0):
-            raise InputError(f"time_limit must be a positive number of seconds, not {self.time_limit!r}")
+        if self.time_limit is not None:
+            positive_seconds("time_limit", self.time_limit)
         if self.target is not None and not _finite(self.target):
             raise InputError(f"target must be a finite cost, not {self.target!r}")
 
@@ -56,11 +57,21 @@ class Limits:
         return min(max(shares), 1.0)
 
 
+def is_overdue(seconds: float, time_limit: float | None) -> bool:
+    """A run can only be stopped between batches, so it may take a tenth more, and 0.1 s."""
+    return seconds > 1.1 * (time_limit or math.inf) + 0.1
+
+
 def whole_number(name: str, value: object, least: int) -> int:
     """`value` as an int; 1e5 will do."""
     if isinstance(value, Integral | float) and _finite(value) and least <= int(value) == value:
         return int(value)
     raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+
+
+def positive_seconds(name: str, value: float) -> None:
+    if not (_finite(value) and value > 0):
+        raise InputError(f"{name} must be a positive number of seconds, not {value!r}")
 
 
 def _finite(value: object) -> bool:

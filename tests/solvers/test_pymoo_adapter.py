@@ -46,3 +46,20 @@ def test_pumping_heads_follow_the_pipes_and_a_low_one_builds_no_station():
 def test_variables_that_are_no_design_are_refused(town, variables):
     with pytest.raises(wb.InputError):
         PymooProblem(town).solution(variables)
+
+
+@pytest.mark.parametrize("history", [False, True])
+def test_with_a_search_an_algorithm_is_counted_recorded_and_stopped(town, history):
+    def solver(search):
+        minimize(PymooProblem(search), GA(pop_size=30), ("n_gen", 99), seed=search.seed, save_history=history)
+
+    run = wb.solve(town, solver, seed=1, max_evals=60)
+    alone = minimize(PymooProblem(town), GA(pop_size=30), ("n_gen", 2), seed=1)
+    assert (run.evaluations, run.counted, run.stop_reason) == (60, 60, "max_evals")
+    assert run.cost == pytest.approx(alone.F[0])
+
+
+def test_with_a_search_pumping_heads_are_recorded():
+    variables = np.array([3.6] * 8 + [60, 4.9])
+    run = wb.solve(main_with_stations(), lambda search: PymooProblem(search).evaluate(variables))
+    assert run.solution.pump_heads == {"R": 60}
