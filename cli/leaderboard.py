@@ -8,6 +8,7 @@ import typer
 
 from ..core.base.errors import InputError
 from ..core.base.files import check_outputs, make_folder, write_file
+from ..core.base.text import counted
 from ..leaderboard.ranking.options import DEFAULT_TARGET, Format, Section
 from .output import note, print_text, progress_bar
 from .several import Command as Command
@@ -60,6 +61,9 @@ def command(
     folder: FolderArgument = None,
     form: FormatOption = Format.text,
     instances: InstancesOption = None,
+    solvers: Annotated[
+        list[str] | None, typer.Option(metavar="NAME...", help="Rank only these names or globs.")
+    ] = None,
     table: Annotated[
         Section | None, typer.Option(help="Only this table; CSV and JSON default to instances.")
     ] = None,
@@ -74,22 +78,36 @@ def command(
     designs: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Also write each instance's best design here.")
     ] = None,
+    figures: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Also write convergence and ECDF plots here, as PDF and SVG."),
+    ] = None,
 ) -> None:
     """Validate every design in a folder of results, and rank the solvers."""
     from ..leaderboard.ranking.exports import iohprofiler_zip, write_best_designs
     from ..leaderboard.ranking.report import report
-    from ..leaderboard.results.selection import choose_results
+    from ..leaderboard.results.selection import choose_results, only_solvers
 
     check_outputs([output, iohprofiler])
     chosen = choose_results(folder, instances or (), with_baseline)
-    if designs:
-        make_folder(designs)
+    for wanted in filter(None, (designs, figures)):
+        make_folder(wanted)
     contests = checked_results(*chosen)
+    if solvers:
+        contests = only_solvers(contests, solvers)
     text = report(contests, form, table, target)
     if iohprofiler:
         write_file(iohprofiler, iohprofiler_zip(contests))
     if designs:
         write_best_designs(contests, designs)
+    if figures:
+        from ..leaderboard.site.figures import write_figures
+
+        with progress_bar("Drawing") as advance:
+            written = write_figures(contests, figures, advance)
+        note(
+            f"{counted(written, 'file')} written to {figures}." if written else "No run has a design to plot."
+        )
     if not text:
         note(f"These results give no table{f' of {table}' if table else ''}.")
     if output:

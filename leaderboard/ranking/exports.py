@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -67,7 +68,7 @@ def _ioh_files(
         costs = {1: no_design} | {max(evaluations, 1): cost for evaluations, _, cost in run.trace}
         found_at = max(costs)
         # A failed run has used up its budget for nothing.
-        spent = max(run.result.evaluations or (budget.max_evals if budget else None) or 1, found_at)
+        spent = max(run.result.effort or (budget.max_evals if budget else None) or 1, found_at)
         best = costs[spent] = costs[found_at]
         lines += ["evaluations raw_y", *(f"{evaluations} {cost:.10f}" for evaluations, cost in costs.items())]
         summaries.append({"instance": 1, "evals": spent, "best": {"evals": found_at, "y": best, "x": []}})
@@ -88,5 +89,5 @@ def _ioh_files(
 def write_best_designs(contests: Sequence[Contest], folder: Path) -> None:
     make_folder(folder)
     for contest in contests:
-        if contest.best:
-            write_solution(contest.solution(contest.best), folder / f"{slug(contest.name)}.json")
+        if best := replace(contest, unranked=()).best:
+            write_solution(contest.solution(best), folder / f"{slug(contest.name)}.json")

@@ -55,7 +55,7 @@ def experiments(contests: Iterable[Contest]) -> list[Experiment]:
             result = checked.result
             if result.budget and result.settings:
                 seen = _Observation(contest.name, result, gap(checked.cost, contest.best_known))
-                groups[result.solver, str(result.budget), tuple(sorted(result.settings))].append(seen)
+                groups[checked.solver, str(result.budget), tuple(sorted(result.settings))].append(seen)
     found = (_analyse(solver, budget, names, seen) for (solver, budget, names), seen in groups.items())
     return [experiment for experiment in found if experiment]
 

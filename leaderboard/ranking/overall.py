@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Literal
 
 import numpy as np
 
@@ -15,6 +16,8 @@ ALL_PAIRS_UP_TO = 10  # solvers; beyond that, only the leader is tested against 
 _MOST_FIELDS = 5
 _INFEASIBLE = 1e6  # in place of a gap: one more run without a design outweighs any difference in cost
 
+Networks = Literal["looped", "trees"]
+
 
 @dataclass(frozen=True)
 class Place:
@@ -25,6 +28,8 @@ class Place:
     feasible_share: float
     success_rate: float
     seconds: float  # of a run
+    over_budget: int = 0  # runs, as is the next
+    missing_seeds: int = 0
 
 
 @dataclass(frozen=True)
@@ -48,16 +53,20 @@ class Comparison:
     friedman_statistic: float | None
     friedman_p: float | None
     pairs: tuple[Pair, ...]
+    networks: Networks = "looped"
 
 
 def comparisons(rows: Iterable[Standing]) -> list[Comparison]:
-    """One for each set of solvers that met on some instance, so that no rank rests on a missing result."""
-    budgets: dict[str, dict[str, dict[str, Standing]]] = defaultdict(lambda: defaultdict(dict))
-    for row in rows:
+    """One for each set of solvers that met on some instance, so that no rank rests on a missing result.
+
+    Trees come apart, and last: a method that knows them sizes one exactly, which says nothing of its search.
+    """
+    groups: dict[tuple[bool, str], dict[str, dict[str, Standing]]] = defaultdict(lambda: defaultdict(dict))
+    for row in sorted(rows, key=lambda row: row.is_tree):
         if not row.self_reported:
-            budgets[row.budget][row.instance][row.solver] = row
+            groups[row.is_tree, row.budget][row.instance][row.solver] = row
     found = []
-    for budget, instances in budgets.items():
+    for (_, budget), instances in groups.items():
         fields = {tuple(sorted(solvers)) for solvers in instances.values() if len(solvers) > 1}
         met = {
             solvers: [name for name, present in instances.items() if present.keys() >= set(solvers)]
@@ -86,11 +95,16 @@ def _compare(budget: str, grid: list[list[Standing]]) -> Comparison:
                 float(np.mean([row.feasible_share for row in rows])),
                 float(np.mean([row.success_rate for row in rows])),
                 float(np.mean([row.seconds or 0 for row in rows])),
+                sum(row.over_budget for row in rows),
+                sum(row.missing_seeds for row in rows),
             )
         )
     statistic, p = friedman(ranks) or (None, None)
     pairs = _pairs([place.solver for place in places], scores[:, order]) if len(grid) > 1 else ()
-    return Comparison(budget, tuple(row[0].instance for row in grid), tuple(places), statistic, p, pairs)
+    networks: Networks = "trees" if grid[0][0].is_tree else "looped"
+    return Comparison(
+        budget, tuple(row[0].instance for row in grid), tuple(places), statistic, p, pairs, networks
+    )
 
 
 def _score(row: Standing) -> float:

@@ -57,11 +57,17 @@ def instance_tables(rows: Sequence[Standing], target: float) -> list[Table]:
     return tables
 
 
+def _runs(row: Standing) -> str:
+    counts = {"failed": row.failed, "over budget": row.over_budget, "missing": row.missing_seeds}
+    remarks = ", ".join(f"{count} {what}" for what, count in counts.items() if count)
+    return f"{row.runs} ({remarks})" if remarks else str(row.runs)
+
+
 def _runs_table(budget: str, rows: list[Standing], target: float) -> Table:
     headers = ["Instance", "Solver", "Runs", "Best", "Mean", "SD", "Feasible", "Success", "To target"]
     cells = [
         [
-            *(row.instance, row.solver, f"{row.runs}" + f" ({row.failed} failed)" * bool(row.failed)),
+            *(row.instance, row.solver, _runs(row)),
             *(cost_text(cost, row.best_known) for cost in (row.best, row.mean, row.std)),
             *(percent(row.feasible_share, 0), percent(row.success_rate, 0)),
             _number(row.evaluations_to_target),
@@ -73,9 +79,10 @@ def _runs_table(budget: str, rows: list[Standing], target: float) -> Table:
         f"Success: a cost within {target:g}% of the best known. To target: mean evaluations of those runs.",
         "Gaps are to the best-known cost. To bound: the best run against the proven lower bound.",
     ]
-    return Table(
-        f"Results under {budget}", [*headers, "Best gap", "Mean gap", "To bound"], cells, 2, footnotes
-    )
+    if any(row.over_budget for row in rows):
+        footnotes.append("Over budget: the run went on past it, and only what it found within it counts.")
+    headers += ["Best gap", "Mean gap", "To bound"]
+    return Table(f"Results under {budget}", headers, cells, 2, footnotes, f"results {budget}")
 
 
 def summary_tables(rows: Iterable[Standing]) -> list[Table]:
@@ -102,13 +109,20 @@ def summary_tables(rows: Iterable[Standing]) -> list[Table]:
         footnotes = ["In brackets: how many runs found a feasible design, where not all did."]
         title = f"Mean gap to the best-known cost in %, under {budget}"
         partial = any(row.feasible_share < 1 for row in runs)
-        tables.append(Table(title, ["Instance", "Best known", *solvers], cells, 1, footnotes * partial))
+        headers = ["Instance", "Best known", *solvers]
+        tables.append(Table(title, headers, cells, 1, footnotes * partial, f"summary {budget}"))
     return tables
 
 
-def _scope(comparison: Comparison) -> str:
-    solvers, instances = len(comparison.places), counted(len(comparison.instances), "instance")
-    return f"{solvers} solvers on {instances}, under {comparison.budget}"
+def scope(comparison: Comparison) -> str:
+    networks = counted(
+        len(comparison.instances), "tree" if comparison.networks == "trees" else "looped network"
+    )
+    return f"{len(comparison.places)} solvers on {networks}, under {comparison.budget}"
+
+
+def short_scope(comparison: Comparison) -> str:
+    return f"{comparison.networks} {comparison.budget}"
 
 
 def rank_table(comparison: Comparison) -> Table:
@@ -122,6 +136,10 @@ def rank_table(comparison: Comparison) -> Table:
     footnotes = []
     if any(place.feasible_share < 1 for place in comparison.places):
         footnotes.append("A mean gap covers only the runs that found a feasible design.")
+    over = [f"{place.over_budget} of {place.solver}" for place in comparison.places if place.over_budget]
+    gone = [f"{place.missing_seeds} of {place.solver}" for place in comparison.places if place.missing_seeds]
+    footnotes += [f"Runs over budget: {', '.join(over)}."] * bool(over)
+    footnotes += [f"Missing seeds: {', '.join(gone)}."] * bool(gone)
     if comparison.friedman_p is not None:
         p = _p(comparison.friedman_p)
         footnotes.append(
@@ -129,7 +147,9 @@ def rank_table(comparison: Comparison) -> Table:
             f"{len(cells) - 1} degrees of freedom, p {p.replace('<', '< ') if '<' in p else f'= {p}'}."
         )
     headers = ["Solver", "Mean rank", "First", "Mean gap", "Feasible", "Success", "Seconds"]
-    return Table(f"Mean ranks of {_scope(comparison)}", headers, cells, 1, footnotes)
+    return Table(
+        f"Mean ranks of {scope(comparison)}", headers, cells, 1, footnotes, f"ranks {short_scope(comparison)}"
+    )
 
 
 def pair_table(comparison: Comparison) -> Table:
@@ -143,11 +163,13 @@ def pair_table(comparison: Comparison) -> Table:
     if len(comparison.places) > ALL_PAIRS_UP_TO:
         footnotes.append("With so many solvers, only the leader is tested against each of the others.")
     headers = ["Solver", "Against", "Wins", "Ties", "Losses", "p", "Holm p"]
-    return Table(f"Wilcoxon signed-rank tests of {_scope(comparison)}", headers, cells, 2, footnotes)
+    title = f"Wilcoxon signed-rank tests of {scope(comparison)}"
+    return Table(title, headers, cells, 2, footnotes, f"tests {short_scope(comparison)}")
 
 
 def effect_tables(experiment: Experiment) -> list[Table]:
-    scope = f"{experiment.solver} on {counted(experiment.instances, 'instance')}, under {experiment.budget}"
+    runs = f"{experiment.solver} on {counted(experiment.instances, 'instance')}, under {experiment.budget}"
+    label = f"{experiment.solver} {experiment.budget}"
     means = [
         [effect.parameter, level.value, str(level.runs), percent(level.mean_gap), f"{level.seconds:.3g}"]
         for effect in experiment.effects
@@ -167,7 +189,8 @@ def effect_tables(experiment: Experiment) -> list[Table]:
     if experiment.left_out:
         footnotes.append(f"Left out for want of a feasible design: {counted(experiment.left_out, 'run')}.")
     headers = ["Parameter", "DF", "Cost F", "Cost p", "Time F", "Time p"]
+    levels = ["Parameter", "Value", "Runs", "Mean gap", "Seconds"]
     return [
-        Table(f"Main effects of {scope}", ["Parameter", "Value", "Runs", "Mean gap", "Seconds"], means, 2),
-        Table(f"Analysis of variance of {scope}", headers, tests, 1, footnotes),
+        Table(f"Main effects of {runs}", levels, means, 2, label=f"effects {label}"),
+        Table(f"Analysis of variance of {runs}", headers, tests, 1, footnotes, f"variance {label}"),
     ]

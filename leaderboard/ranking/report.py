@@ -10,16 +10,18 @@ from .factorial import experiments
 from .options import Format, Section
 from .overall import comparisons
 from .standings import STANDINGS_FORMAT, standings
-from .tables import Table, as_csv, as_latex, as_markdown, as_text
+from .tables import Table, as_csv, as_latex, as_markdown, as_text, with_distinct_labels
 
 _WRITERS = {Format.text: as_text, Format.markdown: as_markdown, Format.latex: as_latex}
 _WHOLE = (Section.instances, Section.ranks, Section.tests, Section.effects)
+_LATER = ("over_budget", "missing_seeds", "networks")
 
 
 def report(contests: Sequence[Contest], form: Format, section: Section | None, target: float) -> str:
     """CSV and JSON hold one table, by default the one by instance."""
     if form in _WRITERS:
-        text = "\n\n".join(map(_WRITERS[form], tables(contests, [section] if section else _WHOLE, target)))
+        found = with_distinct_labels(tables(contests, [section] if section else _WHOLE, target))
+        text = "\n\n".join(map(_WRITERS[form], found))
         return text and f"{text}\n"
     records = _records(contests, section or Section.instances, target)
     if form == Format.json:
@@ -68,5 +70,11 @@ def _records(contests: Sequence[Contest], section: Section, target: float) -> li
                 "friedman_p": comparison.friedman_p,
             }
             lines = comparison.places if section == Section.ranks else comparison.pairs
-            records += [{**asdict(line), **field} for line in lines]
-    return [{**record, "format": STANDINGS_FORMAT} for record in records]
+            records += [{**asdict(line), **field, "networks": comparison.networks} for line in lines]
+    # The columns that came later follow `format`, so that the others keep their places.
+    return [
+        {key: value for key, value in record.items() if key not in _LATER}
+        | {"format": STANDINGS_FORMAT}
+        | record
+        for record in records
+    ]

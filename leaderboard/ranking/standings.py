@@ -6,7 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from ...solvers.registry import SOLVERS
 from ..results.checked import ROUNDING, Checked, Contest, reaches
+from ..results.missing import planned_seeds
 from ..results.result import Budget
 from .options import DEFAULT_TARGET
 
@@ -48,6 +50,10 @@ class Standing:
     time_limit: float | None
     checksum: str
     format: int = STANDINGS_FORMAT
+    over_budget: int = 0  # runs that went past it; what they found there does not count
+    missing_seeds: int = 0
+    revision: int | None = None
+    is_tree: bool = False
 
 
 def gap(cost: float | None, reference: float | None) -> float | None:
@@ -63,7 +69,7 @@ def by_budget(contest: Contest) -> dict[Budget | None, dict[str, list[Checked]]]
     """Each solver's results under each budget; None holds the submitted designs."""
     groups: dict[Budget | None, dict[str, list[Checked]]] = defaultdict(lambda: defaultdict(list))
     for checked in contest.results:
-        groups[checked.result.budget][checked.result.label].append(checked)
+        groups[checked.result.budget][checked.label].append(checked)
     return {budget: dict(groups[budget]) for budget in sorted(groups, key=budget_order)}
 
 
@@ -103,7 +109,7 @@ def _standing(contest: Contest, results: Sequence[Checked], rank: int, percent: 
     best, mean = min(costs, default=None), _mean(costs)
     return Standing(
         instance=contest.name,
-        solver=first.label,
+        solver=results[0].label,
         budget=str(budget) if budget else SUBMITTED,
         rank=rank,
         runs=len(results),
@@ -116,7 +122,7 @@ def _standing(contest: Contest, results: Sequence[Checked], rank: int, percent: 
         success_rate=sum(reaches(cost, target or 0) for cost in costs) / len(results),
         target=target,
         evaluations_to_target=_mean(checked.evaluations_to(target or 0) for checked in results),
-        evaluations=_mean(checked.result.evaluations for checked in results),
+        evaluations=_mean(checked.result.effort for checked in results),
         self_reported=budget is None,
         seconds=_mean(checked.result.seconds for checked in results),
         best_known=contest.best_known,
@@ -128,6 +134,10 @@ def _standing(contest: Contest, results: Sequence[Checked], rank: int, percent: 
         max_evals=budget.max_evals if budget else None,
         time_limit=budget.time_limit if budget else None,
         checksum=first.checksum,
+        over_budget=sum(checked.result.is_over_budget for checked in results),
+        missing_seeds=max(planned_seeds(checked.result for checked in results) - len(results), 0),
+        revision=(first.revision or 1) if budget and (first.revision or first.solver in SOLVERS) else None,
+        is_tree=contest.is_tree,
     )
 
 

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from tabulate import tabulate
 
@@ -38,6 +38,7 @@ class Table:
     rows: Sequence[Sequence[str]]
     text_columns: int = 1  # these come first and align left; the rest hold numbers
     footnotes: Sequence[str] = field(default_factory=tuple)
+    label: str = ""  # words that tell it from other tables, and that stay when more results come
 
     @property
     def alignment(self) -> list[str]:
@@ -45,7 +46,25 @@ class Table:
 
     def without_first_column(self) -> "Table":
         rows = [row[1:] for row in self.rows]
-        return Table(self.title, self.headers[1:], rows, self.text_columns - 1, self.footnotes)
+        return replace(self, headers=self.headers[1:], rows=rows, text_columns=self.text_columns - 1)
+
+
+def distinct_names(phrases: Iterable[str]) -> list[str]:
+    """Words as they may stand in a LaTeX label or a file's name. A repeat gets a number."""
+    names: list[str] = []
+    for phrase in phrases:
+        name = first = "-".join(re.findall("[a-z0-9]+", phrase.lower().replace(",", "")))[:100]
+        count = 1
+        while name in names:
+            count += 1
+            name = f"{first}-{count}"
+        names.append(name)
+    return names
+
+
+def with_distinct_labels(tables: Sequence[Table]) -> list[Table]:
+    names = distinct_names(table.label or table.title for table in tables)
+    return [replace(table, label=name) for table, name in zip(tables, names, strict=True)]
 
 
 def one_line(text: str) -> str:
@@ -78,6 +97,8 @@ def as_latex(table: Table) -> str:
         return " & ".join(map(escaped, cells)) + r" \\"
 
     caption = rf"\caption{{{escaped(' '.join([f'{table.title}.', *table.footnotes]))}}}"
+    if table.label:
+        caption += rf"\label{{tab:{distinct_names([table.label])[0]}}}"
     columns = "".join(side[0] for side in table.alignment)
     compact = r"\footnotesize\setlength{\tabcolsep}{3pt}"
     head, body = [r"\toprule", line(table.headers), r"\midrule"], [*map(line, table.rows), r"\bottomrule"]

@@ -1,11 +1,12 @@
-"""Which folders and which instances a command is to look at."""
+"""Which folders and which instances and solvers a command is to look at."""
 
 from collections.abc import Callable, Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from ...core.base.errors import InputError, suggestion
+from ...core.base.errors import InputError, listing, suggestion
 from ...instances.library import entries, matching
+from .checked import Contest
 from .folder import BASELINE, ResultsFolder
 
 
@@ -26,3 +27,17 @@ def choose_results(
             raise InputError(f"there are no results on {pattern}{suggestion(pattern, names)}")
         chosen |= found
     return [folder, *[ResultsFolder(BASELINE)] * (with_baseline and path is not None)], chosen.__contains__
+
+
+def only_solvers(contests: Sequence[Contest], patterns: Sequence[str]) -> list[Contest]:
+    """A solver's name covers its variants, and a variant's name from a table only that one."""
+    names = {name for contest in contests for run in contest.results for name in (run.solver, run.label)}
+    chosen: set[str] = set()
+    for pattern in patterns:
+        found = {name for name in names if name == pattern or fnmatchcase(name, pattern)}
+        if not found:
+            hint = suggestion(pattern, names) or f"; the solvers are {listing(sorted(names), most=20)}"
+            raise InputError(f"there are no results of {pattern}{hint}")
+        chosen |= found
+    narrowed = (contest.only(lambda run: run.solver in chosen or run.label in chosen) for contest in contests)
+    return [contest for contest in narrowed if contest.results]

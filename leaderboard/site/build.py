@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import jinja2
-import numpy as np
 
 from ...core.base.errors import InputError, listing
 from ...core.base.files import read_bytes
@@ -22,18 +21,19 @@ from ..literature.claims_audit import audit_literature
 from ..ranking import presentation
 from ..ranking.exports import iohprofiler_zip
 from ..ranking.factorial import experiments
+from ..ranking.headline import without_papers
 from ..ranking.options import Format
 from ..ranking.overall import Comparison, comparisons
 from ..ranking.report import report
-from ..ranking.standings import Standing, by_budget, standings
+from ..ranking.standings import Standing, standings
 from ..ranking.tables import Table
 from ..results.checked import Contest
 from ..results.copies import foreign_entry, shareable_files
 from ..results.folder import slug
-from ..results.result import Budget
 from . import curves, plots
 from .facts import BestDesign, best_design, claims_table, problem_facts, provenance_facts
 from .listing import Listed
+from .pens import Pen, pens
 
 PAGES = {
     "index.html": "Instances",
@@ -41,6 +41,7 @@ PAGES = {
     "literature.html": "Literature",
     "submit.html": "Submit",
 }
+_ALL_SOLVERS = "all-solvers.html"
 _HERE = Path(__file__).parent
 _VECTOR_MAP_UP_TO = 1500  # pipes; beyond that a bitmap is smaller
 
@@ -49,7 +50,7 @@ _VECTOR_MAP_UP_TO = 1500  # pipes; beyond that a bitmap is smaller
 class Charts:
     convergence: str
     ecdf: str
-    legend: Mapping[str, plots.Pen]
+    legend: Mapping[str, Pen]
     targets: Sequence[float] = curves.TARGETS
 
 
@@ -76,6 +77,8 @@ class _Site:
         self._instances, self._target = instances, target
         self._contests = {item.name: item.contest for item in instances if item.contest and item.results}
         self._rows = standings(self._contests.values(), target)
+        self._headline = without_papers(list(self._contests.values()))
+        self._leading_rows = standings(self._headline, target) if self._headline else self._rows
         self._links = {item.name: item.page for item in instances}
         self._claims = audit_literature()
         self._templates = jinja2.Environment(
@@ -104,9 +107,7 @@ class _Site:
             downloads=self._downloads(item, design),
             source=entry and entry.rules.network_file and entry.rules.network_file.url,
             rankings=self._rankings(item, contest) if contest else [],
-            remarks=[(c.result.label, c.result.notes) for c in contest.results if c.result.notes]
-            if contest
-            else [],
+            remarks=[(c.label, c.result.notes) for c in contest.results if c.result.notes] if contest else [],
             claims=claims_table(
                 [c for c in self._claims if item.in_library and c.report.instance == item.name]
             ).without_first_column(),
@@ -121,15 +122,26 @@ class _Site:
         }
         downloads["Traces for IOHanalyzer"] = self._add("downloads/traces.zip", iohprofiler_zip(contests))
         machines = {checked.result.machine for contest in contests for checked in contest.results}
-        self._page(
-            "leaderboard.html",
-            downloads=downloads,
-            fields=[self._field(number, field) for number, field in enumerate(comparisons(self._rows), 1)],
-            summaries=presentation.summary_tables(self._rows),
-            effects=[table for found in experiments(contests) for table in presentation.effect_tables(found)],
-            machines=sorted(filter(None, machines)),
-            links=self._links,
+        pages = {"leaderboard.html": self._leading_rows} | (
+            {_ALL_SOLVERS: self._rows} if self._headline else {}
         )
+        for path, rows in pages.items():
+            prefix = "plots/all-" if path == _ALL_SOLVERS else "plots/"
+            self._page(
+                path,
+                "leaderboard.html",
+                downloads=downloads,
+                all_solvers=_ALL_SOLVERS if self._headline else None,
+                fields=[
+                    self._field(prefix, number, field) for number, field in enumerate(comparisons(rows), 1)
+                ],
+                summaries=presentation.summary_tables(rows),
+                effects=[
+                    table for found in experiments(contests) for table in presentation.effect_tables(found)
+                ],
+                machines=sorted(filter(None, machines)),
+                links=self._links,
+            )
 
     def add_other_pages(self, submit_to: str | None) -> None:
         runs = [row for row in self._rows if not row.self_reported]
@@ -141,7 +153,13 @@ class _Site:
             "Submitted designs": len(self._rows) - len(runs),
         }
         figures = [(label, f"{count:,}") for label, count in counts.items() if count]
-        self._page("index.html", instances=self._instances, figures=figures)
+        self._page(
+            "index.html",
+            instances=self._instances,
+            figures=figures,
+            ranks=next(map(presentation.rank_table, comparisons(self._leading_rows)), None),
+            all_solvers=_ALL_SOLVERS if self._headline else None,
+        )
         verdicts = Counter(claim.report.verdict.capitalize() for claim in self._claims).most_common()
         self._page(
             "literature.html",
@@ -198,40 +216,31 @@ class _Site:
             if row.instance == item.name:
                 rows[row.budget].append(row)
         rankings = []
-        for number, (budget, ranked) in enumerate(zip(by_budget(contest), rows.values(), strict=True), 1):
+        for number, (budget, ranked) in enumerate(rows.items(), 1):
             (table,) = presentation.instance_tables(ranked, self._target)
             solvers = [row.solver for row in ranked]
             charts = self._charts(f"{item.folder}/", number, [contest], budget, solvers)
             rankings.append((table.without_first_column(), charts))
         return rankings
 
-    def _field(self, number: int, comparison: Comparison) -> dict[str, object]:
+    def _field(self, prefix: str, number: int, comparison: Comparison) -> dict[str, object]:
         contests = [self._contests[name] for name in comparison.instances]
-        budget = next(budget for budget in by_budget(contests[0]) if str(budget) == comparison.budget)
         solvers = [place.solver for place in comparison.places]
         return {
             "ranks": presentation.rank_table(comparison),
             "pairs": presentation.pair_table(comparison),
             "instances": listing(comparison.instances, most=8),
-            "charts": self._charts("plots/", number, contests, budget, solvers),
+            "charts": self._charts(prefix, number, contests, comparison.budget, solvers),
         }
 
     def _charts(
-        self, prefix: str, number: int, contests: list[Contest], budget: Budget | None, solvers: list[str]
+        self, prefix: str, number: int, contests: list[Contest], budget: str, solvers: list[str]
     ) -> Charts | None:
-        if budget is None:
+        drawn = curves.curves_of(contests, budget, solvers[: plots.MOST_CURVES])
+        if drawn is None:
             return None
-        solvers, timed = solvers[: plots.MOST_CURVES], curves.is_timed(budget)
-        groups = [(contest.best_known, by_budget(contest)[budget]) for contest in contests]
-        efforts = curves.checkpoints((run for _, runs in groups for s in solvers for run in runs[s]), timed)
-        gaps = {
-            solver: np.vstack([curves.gaps_at(runs[solver], best, efforts, timed) for best, runs in groups])
-            for solver in solvers
-        }
-        if not any(np.isfinite(gap).any() for gap in gaps.values()):
-            return None
-        return Charts(
-            self._add(f"{prefix}convergence-{number}.svg", plots.convergence_plot(efforts, gaps, timed)),
-            self._add(f"{prefix}ecdf-{number}.svg", plots.ecdf_plot(efforts, gaps, timed)),
-            plots.pens(solvers),
+        convergence, ecdf = (
+            self._add(f"{prefix}{kind}-{number}.svg", plots.site_plot(draw, drawn))
+            for kind, draw in plots.PLOTS.items()
         )
+        return Charts(convergence, ecdf, pens(drawn.gaps))

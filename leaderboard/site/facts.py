@@ -111,7 +111,7 @@ def best_design(contest: Contest) -> BestDesign | None:
     elif contest.best:
         solution, result = contest.solution(contest.best), contest.best.result
         seed = None if result.seed is None else f"seed {result.seed}, under {result.budget}"
-        finder = ", ".join(filter(None, (result.label, result.authors, seed)))
+        finder = ", ".join(filter(None, (contest.best.label, result.authors, seed)))
     else:
         return None
     report = check(problem, solution, cross_check=False, explain=False)

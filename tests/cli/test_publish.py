@@ -158,3 +158,15 @@ def test_a_site_with_a_list_of_files_in_format_1_is_still_updated(site, data, tm
         (tmp_path / name).write_text("old")
     assert run("publish", site.parent / "results", "--instances", "two-loop", "-o", tmp_path).status == 0
     assert (tmp_path / "index.html").read_bytes() != b"old" and not (tmp_path / "stale.html").exists()
+
+
+def test_the_site_leads_with_the_tuned_solvers_and_links_to_the_papers_settings(site, tmp_path):
+    store(tmp_path / "results", {"sa": [OPTIMUM], "ga": [DEARER], "mmas": [LARGEST]})
+    assert run("publish", tmp_path / "results", "-o", tmp_path / "site").status == 0
+    for name in ("index.html", "leaderboard.html"):
+        text = (tmp_path / "site" / name).read_text("utf-8")
+        assert "2 solvers on 1 looped network" in text and "mmas" not in text
+        assert ("a", "all-solvers.html") in references(tmp_path / "site" / name)
+    assert "<td>mmas</td>" in (tmp_path / "site" / "all-solvers.html").read_text("utf-8")
+    # With no tuned solver to stand in for it, a paper's solver stays in front.
+    assert "<td>ils</td>" in (site / "leaderboard.html").read_text("utf-8")
