@@ -27,7 +27,7 @@ _MARKS = (
 _OTHER_FORMATS = {
     b"PK\x03\x04": "a zip archive or an Excel workbook; save the table as CSV",
     b"\xd0\xcf\x11\xe0": "an Office document; save the table as CSV",
-    b"%PDF": "a PDF",
+    b"%PDF": "a PDF; copy the table from it into a text file",
     b"\x1f\x8b": "gzip-compressed; unpack it first",
     b"\x06\x08<EPANET2>": "an EPANET project (.net); export it with File > Export > Network",
 }

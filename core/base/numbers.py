@@ -36,6 +36,14 @@ def _unspaced(word: str) -> str:
     return re.sub(_SPACES, "", word) if _SPACED.fullmatch(word) else word
 
 
+def readings(text: str) -> list[str]:
+    """Each way to write the number with a decimal point and no grouping: two for 1,250, none for a word."""
+    word = _unspaced(text)
+    marks = ".," if _EITHER.fullmatch(word) else _decimal_mark(word)
+    found = [word.replace("," if mark == "." else ".", "").replace(mark, ".") for mark in marks or ""]
+    return [number for number in found or [word] if plain_number(number) is not None]
+
+
 @dataclass(frozen=True)
 class NumberStyle:
     """The decimal marks that a file's numbers show, which settle how its doubtful ones are read."""

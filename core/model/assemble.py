@@ -10,7 +10,7 @@ from ..base.units import DIAMETER_UNITS, diameter_unit
 from .headloss import REFERENCE, HeadLoss
 from .network import NO_PATTERN, UNBUILT_BELOW, Network
 from .problem import Cases, Catalog, Decisions, Problem
-from .rules import CaseRules, CatalogRules, PressureRules, Rules
+from .rules import CaseRules, CatalogRules, PressureRules, Rules, Size
 from .stations import Stations
 from .topology import components, link_ends, supplied_junctions, usable_links
 
@@ -72,12 +72,23 @@ def _catalog(network: Network, rules: CatalogRules) -> Catalog:
         raise InputError(
             f"the catalogue runs from {nominal[0]} to {nominal[-1]} {unit}; is that the right unit?"
         )
+    diameter = _bores(sizes, unit)
     roughness = np.array([size.roughness or rules.roughness or np.nan for size in sizes], dtype=np.float64)
     roughness *= network.units.roughness(network.formula)
     if network.formula == "D-W" and (roughness >= diameter).any():
         raise InputError("a Darcy-Weisbach roughness in the catalogue exceeds its diameter; is it a C value?")
     unit_cost = np.array([size.unit_cost for size in sizes], dtype=np.float64) / network.units.length
     return Catalog(diameter, roughness, unit_cost, nominal, unit, rules.currency)
+
+
+def _bores(sizes: list[Size], unit: str) -> Floats:
+    bores = [size.bore or size.diameter for size in sizes]
+    for size, bore, before in zip(sizes, bores, [0.0, *bores], strict=False):
+        if not 0.4 <= bore / size.diameter <= 2.5:
+            raise InputError(f"size {size.diameter:g} has a bore of {bore:g}; both must be in {unit}")
+        if bore <= before:
+            raise InputError(f"the bore of size {size.diameter:g} is no wider than that of the size below it")
+    return np.array(bores, dtype=np.float64) * DIAMETER_UNITS[unit]
 
 
 def _positions(names: Iterable[str], index: Mapping[str, int], count: int, where: str, kind: str) -> Ints:

@@ -20,12 +20,13 @@ Value = TypeVar("Value")
 UNLISTED = -3  # in place of a catalogue position, for a diameter that is not in the catalogue
 # Wide enough for a size that was converted and printed to four decimals, or stored in single precision.
 SAME_SIZE = 2e-5
+_PLACEHOLDER = 1e-3  # in any unit, a number up to this stands for no pipe
 
 
 @dataclass(frozen=True, eq=False)
 class Design(ReadOnlyArrays):
     size: Ints  # for each decision: a catalogue position, LEFT, CLEANED or UNLISTED
-    diameter: Floats  # of the pipe that is laid; 0 where none is
+    diameter: Floats  # the bore of the pipe that is laid; 0 where none is
     pump_heads: Floats  # for each station; 0 where none is built
 
 
@@ -76,9 +77,10 @@ def resolve(problem: Problem, solution: Solution) -> Design:
     diameter = written * DIAMETER_UNITS[unit]
     size = np.full(len(choices), UNLISTED)
     if problem.catalog:
-        size = _catalog_positions(problem.catalog, diameter)
+        size = positions_in(problem.catalog.nominal_diameter, diameter)
         _refuse_other_unit(problem.catalog, written, unit, size)
         diameter = np.where(size >= 0, problem.catalog.diameter[np.maximum(size, 0)], diameter)
+    _refuse_absurd(problem, written, unit, size)
     none = diameter < UNBUILT_BELOW
     size = np.where(cleaned, CLEANED, np.where(none & problem.decisions.existing, LEFT, size))
     return Design(size, np.where(none, 0.0, diameter), _pump_heads(problem, solution))
@@ -137,28 +139,57 @@ def by_known_id(
 
 
 def nearest_sizes(catalog: Catalog, diameter: Floats) -> Ints:
-    return np.searchsorted((catalog.diameter[1:] + catalog.diameter[:-1]) / 2, diameter).astype(np.int64)
+    """By the bore."""
+    return nearest_in(catalog.diameter, diameter)
 
 
-def _catalog_positions(catalog: Catalog, diameter: Floats, tolerance: float = SAME_SIZE) -> Ints:
-    nearest = nearest_sizes(catalog, diameter)
-    return np.where(np.abs(diameter / catalog.diameter[nearest] - 1) <= tolerance, nearest, UNLISTED)
+def nearest_in(sizes: Floats, diameter: Floats) -> Ints:
+    return np.searchsorted((sizes[1:] + sizes[:-1]) / 2, diameter).astype(np.int64)
+
+
+def positions_in(sizes: Floats, diameter: Floats, tolerance: float = SAME_SIZE) -> Ints:
+    nearest = nearest_in(sizes, diameter)
+    return np.where(np.abs(diameter / sizes[nearest] - 1) <= tolerance, nearest, UNLISTED)
 
 
 def _refuse_other_unit(catalog: Catalog, written: Floats, unit: str, size: Ints) -> None:
     """A design in the wrong unit is bad input; calling it invalid would blame its authors."""
-    laid = written > 1e-3
+    laid = written > _PLACEHOLDER
     if not laid.any() or (size[laid] >= 0).mean() > 0.5:
         return
-    if (_catalog_positions(catalog, written[laid] * DIAMETER_UNITS[unit], 0.02) >= 0).all():
+    for other in (unit, *DIAMETER_UNITS):
+        if (positions_in(catalog.nominal_diameter, written[laid] * DIAMETER_UNITS[other], 0.02) >= 0).all():
+            if other == unit:
+                return
+            raise _wrong_unit("the diameters are not catalogue sizes", unit, other)
+
+
+def _refuse_absurd(problem: Problem, written: Floats, unit: str, size: Ints) -> None:
+    """Nobody lays a main of 0.11 mm, or of 110 m."""
+    laid = written > _PLACEHOLDER
+    if not laid.any() or (size[laid] >= 0).mean() > 0.5:
         return
-    for other, scale in DIAMETER_UNITS.items():
-        if (_catalog_positions(catalog, written[laid] * scale, 0.02) >= 0).all():
-            stated, likely = ("inches" if name == "in" else name for name in (unit, other))
-            raise InputError(
-                f"the diameters are not catalogue sizes in {stated}, but look like {likely}; if so, "
-                f'state the unit: "diameter_unit": "{other}" in JSON, or "Diameter ({other})" in a table'
-            )
+    own, diameter = problem.network.pipes.diameter[problem.decisions.pipe], written * DIAMETER_UNITS[unit]
+    is_changed = laid & ~np.isclose(diameter, own, rtol=SAME_SIZE)
+    odd = is_changed & ((diameter < 0.001) | (diameter > 15))
+    if np.median(diameter[laid]) < 0.001 or (diameter.max() < 0.01 and is_changed.sum() > 1):
+        odd = laid
+    if odd.any():
+        usual = np.median(problem.catalog.diameter) if problem.catalog else 0.2
+        value = float(np.median(written[odd]))
+        others = (other for other in ("mm", "in", "m") if other != unit)
+        likely = min(others, key=lambda other: abs(math.log(value * DIAMETER_UNITS[other] / usual)))
+        first = int(odd.argmax())
+        fault = f"diameters such as {written[first]:g} for pipe {problem.decision_ids[first]} are absurd"
+        raise _wrong_unit(fault, unit, likely)
+
+
+def _wrong_unit(fault: str, unit: str, other: str) -> InputError:
+    stated, likely = ({"in": "inches", "m": "metres"}.get(name, name) for name in (unit, other))
+    return InputError(
+        f"{fault} in {stated}, but look like {likely}; if so, "
+        f'state the unit: "diameter_unit": "{other}" in JSON, or "Diameter ({other})" in a table'
+    )
 
 
 def _pump_heads(problem: Problem, solution: Solution) -> Floats:

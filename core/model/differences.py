@@ -10,10 +10,11 @@ import numpy as np
 
 from ..base.arrays import Floats, Ints
 from .assemble import period_times
-from .design import nearest_sizes
+from .design import nearest_sizes, positions_in
 from .network import Network, Pump
-from .problem import Problem
+from .problem import Catalog, Problem
 from .solution import CLEAN, Choice, Solution
+from .split_pipes import split_pipes
 
 _SAME = (
     1e-5  # relative; with the absolute allowances below, it covers what EPANET rounds when it saves a file
@@ -48,9 +49,18 @@ def compare(problem: Problem, file: Network) -> SizedCopy:
     pump_heads, stations = _stations(problem, file, node)
     pipe = np.array([file.pipe_index.get(name, -1) for name in network.pipes.ids], dtype=np.int64)
     twins, added = _twins(problem, file, node, pipe)
-    solution = replace(_design_in(problem, file, pipe, twins), pump_heads=pump_heads)
+    splits, sized_as = split_pipes(network, file, node), pipe.copy()
+    for split in splits:
+        sized_as[split.pipe] = split.parts[0]
+    solution = replace(_design_in(problem, file, sized_as, twins), pump_heads=pump_heads)
     outlets = {pump.end for pump in stations}
     differences = (
+        *(
+            Difference(
+                "split", network.pipes.ids[own], "one pipe", " + ".join(file.pipes.ids[p] for p in parts)
+            )
+            for own, parts in splits
+        ),
         *_node_differences(network, file, node, outlets),
         *_pipe_differences(problem, file, node, pipe, twins, solution),
         *(Difference("pipe", file.pipes.ids[extra], None, "added") for extra in added),
@@ -123,10 +133,24 @@ def _twins(problem: Problem, file: Network, node: Ints, pipe: Ints) -> tuple[dic
     return twins, added
 
 
+def _sizes_meant(catalog: Catalog, diameter: Floats) -> Ints:
+    """A network file should hold bores, but people type nominal sizes too. The majority settles a clash."""
+    by_bore, by_name = (
+        positions_in(sizes, diameter) for sizes in (catalog.diameter, catalog.nominal_diameter)
+    )
+    first, second = (by_name, by_bore) if (by_name >= 0).sum() > (by_bore >= 0).sum() else (by_bore, by_name)
+    return np.where(first >= 0, first, second)
+
+
 def _design_in(problem: Problem, file: Network, pipe: Ints, twins: dict[int, int]) -> Solution:
     decisions, ids = problem.decisions, problem.decision_ids
     new = np.flatnonzero(~decisions.existing & (pipe[decisions.pipe] >= 0))
-    at, diameter = pipe[decisions.pipe[new]], file.pipes.diameter / file.units.diameter
+    at = pipe[decisions.pipe[new]]
+    laid = np.append(at, np.array(list(twins.values()), dtype=np.int64))
+    diameter = file.pipes.diameter / file.units.diameter
+    if problem.catalog and problem.catalog.has_bores:
+        size = _sizes_meant(problem.catalog, file.pipes.diameter[laid])
+        diameter[laid[size >= 0]] = problem.catalog.nominal_diameter[size[size >= 0]] / file.units.diameter
     choices: dict[str, Choice] = dict(zip((ids[d] for d in new.tolist()), diameter[at].tolist(), strict=True))
     for decision in np.flatnonzero(decisions.existing & (pipe[decisions.pipe] >= 0)).tolist():
         own = int(decisions.pipe[decision])
@@ -194,14 +218,16 @@ def _pipe_differences(
     cleaned = np.array([choices.get(name) == CLEAN for name in problem.decision_ids], dtype=bool)
     roughness[problem.decisions.pipe[cleaned]] = problem.decisions.clean_roughness[cleaned]
     roughness = roughness[own]
+    bore = theirs.diameter[other]
     if problem.catalog:
-        listed = problem.catalog.roughness[nearest_sizes(problem.catalog, theirs.diameter[other])]
+        if problem.catalog.has_bores:
+            size = _sizes_meant(problem.catalog, bore[is_laid])
+            bore[is_laid] = np.where(size >= 0, problem.catalog.diameter[np.maximum(size, 0)], bore[is_laid])
+        listed = problem.catalog.roughness[nearest_sizes(problem.catalog, bore)]
         roughness = np.where(is_laid & ~np.isnan(listed), listed, roughness)
 
     units, allowance = network.units, _SAME_LENGTH
-    diameter = np.where(
-        is_laid | (pipes.unbuilt[own] & theirs.unbuilt[other]), theirs.diameter[other], pipes.diameter[own]
-    )
+    diameter = np.where(is_laid | (pipes.unbuilt[own] & theirs.unbuilt[other]), bore, pipes.diameter[own])
     yield from _changed(
         "length", ids, pipes.length[own], theirs.length[other], units.length, allowance * file.units.length
     )

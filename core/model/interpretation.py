@@ -26,6 +26,7 @@ def interpret(problem: Problem, solution: Solution) -> Interpretation:
         return Interpretation(problem, resolve(problem, solution), ())
     copy = compare(problem, solution.network)
     unlike = sum(d.kind == "ends" or (d.kind, d.file) == ("pipe", None) for d in copy.differences)
+    unlike -= sum(d.kind == "split" for d in copy.differences)
     if 2 * unlike > len(problem.network.pipes.ids):
         raise InputError(
             f"this is another network: {unlike} pipes of {problem.name} are absent or lead elsewhere"

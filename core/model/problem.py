@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..base.arrays import Bools, Floats, Ints, ReadOnlyArrays
 from ..base.errors import InputError
+from ..base.units import DIAMETER_UNITS
 from .headloss import HeadLoss
 from .network import Network
 from .rules import Rules
@@ -24,12 +25,21 @@ NO_CATALOG = "has no catalogue of sizes, so there is nothing to choose; add --ca
 class Catalog(ReadOnlyArrays):
     """The commercial sizes, narrowest first."""
 
-    diameter: Floats
+    diameter: Floats  # the bore, which the water flows through
     roughness: Floats  # NaN where a pipe keeps the roughness that the network file gives it
     unit_cost: Floats  # for one metre
-    nominal: tuple[float, ...]  # the diameters as printed, in `diameter_unit`
+    nominal: tuple[float, ...]  # the sizes as a design names them, in `diameter_unit`
     diameter_unit: str
     currency: str
+
+    @property
+    def nominal_diameter(self) -> Floats:
+        return np.array(self.nominal, dtype=np.float64) * DIAMETER_UNITS[self.diameter_unit]
+
+    @property
+    def has_bores(self) -> bool:
+        """Whether some size is not as wide as its name."""
+        return bool((self.diameter != self.nominal_diameter).any())
 
 
 @dataclass(frozen=True, eq=False)
@@ -223,6 +233,7 @@ class Problem:
         ]
         if self.catalog:
             numbers += [self.catalog.diameter, self.catalog.roughness, self.catalog.unit_cost]
+            numbers += [self.catalog.nominal_diameter] * self.catalog.has_bores
         if self.stations:
             built = self.stations
             samples = np.linspace(built.min_head, built.max_head, 9)[:, None]

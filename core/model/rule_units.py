@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from ..base.units import Units
 from .network import Formula
-from .rules import Cleaning, PressureRules, Rules, Size
+from .rules import Cleaning, PressureRules, Rules
 
 Limits = TypeVar("Limits", bound=PressureRules)
 
@@ -33,11 +33,7 @@ def convert_rules(rules: Rules, old: Units, new: Units, formula: Formula) -> Rul
     catalog, pumping = rules.catalog, rules.pumping
     if catalog:
         sizes = tuple(
-            Size(
-                diameter=size.diameter,
-                unit_cost=size.unit_cost / length,
-                roughness=scaled(size.roughness, rough),
-            )
+            replace(size, unit_cost=size.unit_cost / length, roughness=scaled(size.roughness, rough))
             for size in catalog.sizes
         )
         unit = catalog.diameter_unit or old.diameter_unit

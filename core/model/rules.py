@@ -28,6 +28,7 @@ class Size(_Table, frozen=True):
     diameter: Positive
     unit_cost: NonNegative  # for one length unit of the network
     roughness: Positive | None = None
+    bore: Positive | None = None  # the inner diameter, in the same unit, where `diameter` is only nominal
 
 
 class CatalogRules(_Table, frozen=True):

@@ -13,6 +13,36 @@ CLEAN = "clean"
 Choice = float | str  # a diameter, 0 for no new pipe, or CLEAN
 
 
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """Where in a file a design stood, and how its cells were taken."""
+
+    sheet: str | None = None
+    table: str | None = None
+    column: str | None = None
+    unit: str | None = None
+    options_from: int | None = None
+    cost_scale: float | None = None
+    rounded: Mapping[str, float] = field(default_factory=dict)  # the size that each rounded number stands for
+    figures: Mapping[str, str] = field(
+        default_factory=dict
+    )  # its cells in the rows that are no pipes, by label
+    notes: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if key not in ("figures", "notes")}
+
+    def __str__(self) -> str:
+        parts = [
+            f"{kind} {name!r}" for kind, name in (("sheet", self.sheet), ("column", self.column)) if name
+        ]
+        parts[bool(self.sheet) : bool(self.sheet)] = filter(None, [self.table])
+        parts += [f"diameters in {self.unit.replace('in', 'inches')}"] if self.unit else []
+        parts += [f"option numbers from {self.options_from}"] * (self.options_from is not None)
+        parts += [f"cost × {self.cost_scale:,.0f}"] if self.cost_scale not in (None, 1) else []
+        return ", ".join(parts)
+
+
 @dataclass(frozen=True)
 class Solution:
     """`diameters` maps pipe IDs to choices, or lists them in decision order. Nothing here is trusted."""
@@ -29,6 +59,9 @@ class Solution:
     extra: Mapping[str, Any] = field(default_factory=dict)  # other keys of the file, kept as they are
     # Set when the design came as a sized network file, so that it can be compared with the instance.
     network: Network | None = field(default=None, compare=False, repr=False)
+    # Set when it came from print: the worth of the cost's last digit, and how the table was read.
+    cost_step: float = field(default=0.0, compare=False, repr=False)
+    reading: Reading | None = field(default=None, compare=False, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a solution file."""
