@@ -104,7 +104,9 @@ def load_entry(entry: Entry, flags: Overrides = _NO_FLAGS) -> Problem:
 
 def pose(network: Network, rules: Rules, flags: Overrides, name: str, origin: str) -> Problem:
     origin = ", overridden by ".join(filter(None, (origin, str(flags))))
-    return assemble(network, flags.apply(rules, network), name, origin)
+    notes: list[str] = []
+    problem = assemble(network, flags.apply(rules, network, notes), name, origin)
+    return replace(problem, notes=(*problem.notes, *notes)) if notes else problem
 
 
 def files_of(network: PathLike) -> tuple[Path, ...]:
@@ -149,7 +151,7 @@ def _from_path(named: Path, flags: Overrides) -> Problem:
         )
     with errors_in(path):
         problem = pose(network, Rules(), flags, _stem(path), "")
-    return replace(problem, notes=(f"{path.name} {lookalike}",) if lookalike else ())
+    return replace(problem, notes=(*problem.notes, f"{path.name} {lookalike}")) if lookalike else problem
 
 
 def _stem(path: Path) -> str:
@@ -172,7 +174,11 @@ def _with_own_rules(network: Network, digest: str, rules_path: Path, flags: Over
             raise InputError("the rules set no limit; add min_pressure under [limits], or --min-pressure P")
     if rules.network_file and rules.network_file.sha256 != digest:
         return replace(
-            problem, notes=(f"the network file has changed since {rules_path.name} was written for it",)
+            problem,
+            notes=(
+                *problem.notes,
+                f"the network file has changed since {rules_path.name} was written for it",
+            ),
         )
     return problem
 

@@ -14,7 +14,7 @@ from ..core.formats.pipe_lists import PipeList, read_pipe_list
 from ..core.model.headloss import HeadLoss, convention
 from ..core.model.network import Network
 from ..core.model.pressures import Pressure, read_pressure
-from ..core.model.rules import CatalogRules, HeadLossRules, PipeRules, Rules, Size
+from ..core.model.rules import CatalogRules, HeadLossRules, PipeRules, Rules
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +59,7 @@ class Overrides:
     def __str__(self) -> str:
         return " ".join(f"{_flag(name)}{_argument(value)}" for name, value in self._given().items())
 
-    def apply(self, rules: Rules, network: Network) -> Rules:
+    def apply(self, rules: Rules, network: Network, notes: list[str] | None = None) -> Rules:
         limits, cases = rules.limits, rules.cases
         for key in ("min_pressure", "max_pressure"):
             if (value := getattr(self, key)) is not None:
@@ -78,20 +78,20 @@ class Overrides:
             HeadLoss(**self._constants())  # refuses a bad value here, where no file can be blamed for it
             headloss = replace(headloss or HeadLossRules(), **self._constants())
         rules = replace(
-            rules, limits=limits, cases=cases, headloss=headloss, catalog=self._catalog(rules, network)
+            rules, limits=limits, cases=cases, headloss=headloss, catalog=self._catalog(rules, network, notes)
         )
         if self.pipes is None:
             return rules
         return replace(rules, pipes=_only(read_pipe_list(self.pipes, network), rules, network))
 
-    def _catalog(self, rules: Rules, network: Network) -> CatalogRules | None:
+    def _catalog(self, rules: Rules, network: Network, notes: list[str] | None) -> CatalogRules | None:
         if self.catalog is None:
             return rules.catalog
-        given, replaced = read_catalog(self.catalog, network.units, network.formula), rules.catalog
+        given, replaced = read_catalog(self.catalog, network.units, network.formula, notes), rules.catalog
         if replaced is None:
             return given
         given = replace(given, diameter_unit=given.diameter_unit or replaced.diameter_unit)
-        return given if given.roughness else _with_roughness_of(replaced, given, network.units.diameter_unit)
+        return _with_hydraulics_of(replaced, given, network.units.diameter_unit)
 
 
 def _only(chosen: tuple[str, ...], rules: Rules, network: Network) -> PipeRules:
@@ -110,19 +110,24 @@ def _only(chosen: tuple[str, ...], rules: Rules, network: Network) -> PipeRules:
     )
 
 
-def _with_roughness_of(replaced: CatalogRules, given: CatalogRules, default_unit: str) -> CatalogRules:
-    """A new price list without roughness must not change the hydraulics."""
-
-    def micrometres(size: Size, catalog: CatalogRules) -> int:
-        return round(
-            size.diameter * DIAMETER_UNITS[diameter_unit(catalog.diameter_unit or default_unit)] * 1e6
-        )
-
-    known = {micrometres(size, replaced): size.roughness for size in replaced.sizes}
-    sizes = tuple(replace(s, roughness=s.roughness or known.get(micrometres(s, given))) for s in given.sizes)
-    if any(known.values()) and not replaced.roughness and not all(size.roughness for size in sizes):
+def _with_hydraulics_of(replaced: CatalogRules, given: CatalogRules, default_unit: str) -> CatalogRules:
+    """A new price list without roughness or bores must not change the hydraulics."""
+    old, new = (DIAMETER_UNITS[diameter_unit(c.diameter_unit or default_unit)] for c in (replaced, given))
+    known = {round(size.diameter * old * 1e6): size for size in replaced.sizes}
+    has_bores, sizes = any(size.bore for size in given.sizes), []
+    for size in given.sizes:
+        same = known.get(round(size.diameter * new * 1e6))
+        if same and not (size.roughness or given.roughness):
+            size = replace(size, roughness=same.roughness)
+        if same and same.bore and not has_bores:
+            size = replace(size, bore=same.bore * (old / new))
+        if not (same or has_bores) and any(other.bore for other in replaced.sizes):
+            raise InputError("the instance gives the bores of its sizes, so new sizes need a bore column")
+        sizes.append(size)
+    usual = given.roughness or replaced.roughness
+    if any(size.roughness for size in replaced.sizes) and not (usual or all(s.roughness for s in sizes)):
         raise InputError("the instance gives a roughness for each size, so new sizes need a roughness column")
-    return replace(given, sizes=sizes, roughness=replaced.roughness)
+    return replace(given, sizes=tuple(sizes), roughness=usual)
 
 
 def _flag(name: str) -> str:

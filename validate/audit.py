@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..core.base.text import counted, money
+from ..core.model.headloss import REFERENCE
 from ..core.model.problem import Problem
 from ..core.model.solution import Solution
 from . import reasons
-from .report import COST_TOLERANCE, Report
+from .report import Report, costs_match
 from .verdict import blank_report, check
 
 COLUMNS = ("Claim", "Method", "Claimed cost", "True cost", "Verdict", "Margin", "Own constants", "Printed in")
@@ -44,7 +45,7 @@ class AuditedClaim:
         return (
             self.id,
             self.claim.method or "",
-            money(report.claimed_cost or 0),
+            "" if report.claimed_cost is None else money(report.claimed_cost),
             cost + (" (differs)" if report.cost_matches is False else ""),
             report.verdict,
             margin and f"{margin} at {report.critical_node}",
@@ -55,18 +56,23 @@ class AuditedClaim:
 
 def audit_claim(name: str, claim: Solution, problem: Problem, lower_bound: float | None) -> AuditedClaim:
     """A claim with a design is simulated. One with only a cost can at most be refuted by the bound."""
-    if claim.diameters:
-        report = check(problem, claim)
-    elif (
-        lower_bound is not None and claim.cost is not None and claim.cost < lower_bound * (1 - COST_TOLERANCE)
-    ):
-        reason = (
-            f"no feasible design costs less than {money(round(lower_bound))} under the reference constants"
-        )
-        report = blank_report(problem, "impossible", reason, claim.cost)
-    else:
-        report = blank_report(problem, "unverifiable", "a cost was given, and no design", claim.cost)
+    report = check(problem, claim) if claim.diameters else bare_cost_report(claim, problem, lower_bound)
     return AuditedClaim(name, claim, report, lower_bound)
+
+
+def bare_cost_report(claim: Solution, problem: Problem, lower_bound: float | None) -> Report:
+    """A cost is below the bound only if no cost that would match it reaches the bound."""
+    cost = claim.cost
+    if (
+        lower_bound is None
+        or cost is None
+        or cost >= lower_bound
+        or costs_match(cost, claim.cost_step, lower_bound)
+    ):
+        return blank_report(problem, "unverifiable", "a cost was given, and no design", claim)
+    constants = "the reference constants" if problem.headloss == REFERENCE else str(problem.headloss)
+    reason = f"no feasible design costs less than {money(round(lower_bound))} under {constants}"
+    return blank_report(problem, "impossible", reason, claim)
 
 
 def audit_summary(claims: Sequence[AuditedClaim]) -> str:

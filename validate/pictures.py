@@ -6,10 +6,12 @@ from scipy.sparse.csgraph import dijkstra
 
 from ..core.base.arrays import Floats
 from ..core.base.text import money
-from ..core.formats.drawing import ALARM, INK, WATER, draw_network, new_figure, picture
+from ..core.base.units import DIAMETER_UNITS
+from ..core.formats.drawing import ALARM, INK, WATER, Marks, draw_network, new_figure, picture
 from ..core.model.network import Network
-from ..core.model.problem import Problem
+from ..core.model.problem import CLEANED, Problem
 from ..core.model.topology import link_ends
+from .reasons import law_of
 from .verdict import Examination
 
 
@@ -19,13 +21,40 @@ def design_picture(problem: Problem, examination: Examination, file_format: str)
     title = f"{report.instance}: {report.verdict}" + (
         "" if report.cost is None else f", cost {money(report.cost)}"
     )
+    title += f"\n{law_of(problem)}"
     at_pipes = {v.id for v in report.violations if v.kind.endswith("velocity")}
     at_nodes = dict.fromkeys(v.id for v in report.violations if v.kind.endswith(("pressure", "disconnected")))
     nodes = [network.node_index[name] for name in at_nodes]
     if problem.stations:
         return _profile(problem, examination, nodes, title, file_format)
     pipes = sorted(network.pipe_index[name] for name in at_pipes)
-    return draw_network(network, file_format, network.pipes.diameter, title, nodes, pipes)
+    design, decided = examination.design, examination.problem.decisions.pipe
+    invalid = [network.pipe_index[v.id] for v in report.violations if v.kind in ("catalog", "split")]
+    marks = Marks(
+        unit=_unit(problem),
+        duplicates=range(len(problem.network.pipes.ids), len(network.pipes.ids)),
+        cleaned=decided[design.size == CLEANED].tolist(),
+        invalid=invalid,
+    )
+    return draw_network(network, file_format, _named_sizes(examination), title, nodes, pipes, marks)
+
+
+def _unit(problem: Problem) -> str:
+    return problem.catalog.diameter_unit if problem.catalog else problem.network.units.diameter_unit
+
+
+def _named_sizes(examination: Examination) -> Floats:
+    """The diameter of each pipe of the sized network, with a catalogue size in place of its bore."""
+    problem, design = examination.problem, examination.design
+    sizes = examination.simulation.sized.network.pipes.diameter.copy()
+    if problem.catalog:
+        existing = problem.decisions.existing
+        named = np.where(
+            design.size >= 0, problem.catalog.nominal_diameter[np.maximum(design.size, 0)], design.diameter
+        )
+        sizes[problem.decisions.pipe[~existing]] = named[~existing]
+        sizes[len(problem.network.pipes.ids) :] = named[existing & (design.diameter > 0)]
+    return sizes
 
 
 def _longest_route(network: Network) -> tuple[list[int], Floats]:
@@ -78,13 +107,15 @@ def _profile(
         (position.get(a), position.get(b))
         for a, b in zip(network.pipes.start, network.pipes.end, strict=True)
     ]
-    for (a, b), diameter in zip(reaches, network.pipes.diameter, strict=True) if len(reaches) <= 40 else ():
+    for (a, b), diameter in (
+        zip(reaches, _named_sizes(examination), strict=True) if len(reaches) <= 40 else ()
+    ):
         if a is not None and b is not None:
-            middle, size = (along[a] + along[b]) / 2, f"{diameter / units.diameter:.4g}"
+            middle, size = (along[a] + along[b]) / 2, f"{diameter / DIAMETER_UNITS[_unit(problem)]:.4g}"
             axes.text(
                 middle, 0.015, size, transform=axes.get_xaxis_transform(), ha="center", fontsize=7, color=INK
             )
-    axes.set_xlabel(f"Distance ({units.length_unit}); diameters in {units.diameter_unit}")
+    axes.set_xlabel(f"Distance ({units.length_unit}); diameters in {_unit(problem)}")
     axes.set_ylabel(f"Elevation ({units.length_unit})")
     axes.set_ylim(bottom=min(ground.min() - 0.08 * np.ptp(ground) - 1, np.nanmin(head)))
     axes.margins(x=0.035)

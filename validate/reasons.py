@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from ..core.base.errors import listing
 from ..core.hydraulics.limits import Violation
 from ..core.model.assemble import junctions_with_demand
+from ..core.model.differences import Difference
 from ..core.model.problem import Problem
 from .report import TightNode
 
@@ -23,6 +25,8 @@ def describe(violation: Violation, problem: Problem, several_cases: bool) -> str
     """One violation, whose numbers are in the report's units."""
     kind, name, value, limit = violation.kind, violation.id, violation.value or 0.0, violation.limit or 0.0
     unit, when = problem.network.units.length_unit, in_case(violation.case, several_cases)
+    if kind == "split":
+        return f"pipe {name} is laid in more than one size"
     if kind == "catalog" and value == 0:
         return f"pipe {name} must be laid, but has no diameter, or only a placeholder"
     if kind == "catalog":
@@ -97,3 +101,18 @@ def success_reason(tightest: TightNode | None, problem: Problem, several_cases: 
     if margin < 0:
         return f"but only by the tolerance: {node} is {amount(-margin)} {unit} short"
     return f"every limit is kept; the tightest is {node}, with {amount(margin)} {unit} to spare"
+
+
+def with_differences(reason: str, differences: tuple[Difference, ...], problem: Problem) -> str:
+    """Nobody should take a verdict on the instance for one on the file's own network."""
+    if not differences:
+        return reason
+    if differences[0].kind == "split":
+        return f"{reason}, as {differences[0].file}, so the file's network differs from {problem.name}"
+    kinds = listing(dict.fromkeys(difference.kind.replace("_", " ") for difference in differences))
+    return f"on the true {problem.name}, but the file's network differs from it ({kinds}); {reason}"
+
+
+def law_of(problem: Problem) -> str:
+    formula = {"D-W": "Darcy-Weisbach", "C-M": "Chezy-Manning"}.get(problem.network.formula)
+    return formula or f"Hazen-Williams, {problem.headloss}"

@@ -8,11 +8,17 @@ from ..core.hydraulics.limits import Violation
 from ..core.hydraulics.states import Residual
 from ..core.model.differences import Difference
 from ..core.model.headloss import HeadLoss
+from ..core.model.solution import Reading
 
 REPORT_FORMAT = 1
 COST_TOLERANCE = 0.0005  # papers round their costs
 
 Verdict = Literal["feasible", "infeasible", "invalid", "undecided", "unverifiable", "impossible"]
+
+
+def costs_match(claimed: float, step: float, true: float) -> bool:
+    """Within the tolerance, or as a rounding to the digits printed."""
+    return abs(claimed - true) <= max(COST_TOLERANCE * true, step / 2 * (1 + 1e-9))
 
 
 class CrossCheck(NamedTuple):
@@ -48,6 +54,7 @@ class Report:
     tolerance: float = 0.0
     cost: float | None = None
     claimed_cost: float | None = None
+    cost_step: float = 0.0  # what the claim's last printed digit is worth
     margin: float | None = None
     critical_node: str | None = None
     critical_case: str | None = None
@@ -60,6 +67,7 @@ class Report:
     residuals: Mapping[str, Residual | None] | None = None  # of EPANET's steps, where it gave the verdict
     flow_unit: str | None = None
     differences: tuple[Difference, ...] = ()  # between a sized network file and the instance
+    reading: Reading | None = None  # how a table was read
     notes: tuple[str, ...] = ()
     cases: tuple[str, ...] = ()
     heads: Mapping[str, list[float | None]] = field(default_factory=dict)
@@ -68,7 +76,7 @@ class Report:
     def cost_matches(self) -> bool | None:
         if self.cost is None or self.claimed_cost is None:
             return None
-        return abs(self.claimed_cost - self.cost) <= COST_TOLERANCE * self.cost
+        return costs_match(self.claimed_cost, self.cost_step, self.cost)
 
     def __repr__(self) -> str:
         return f"<Report on {self.instance}: {self.verdict}, {self.reason}>"
@@ -102,6 +110,7 @@ class Report:
             "tightest": [node._asdict() for node in self.tightest],
             "violations": [violation._asdict() for violation in self.violations],
             "differences": [difference._asdict() for difference in self.differences],
+            "reading": self.reading.to_dict() if self.reading else None,
             "notes": list(self.notes),
             "cases": list(self.cases),
             "heads": dict(self.heads),

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from ..core.base.text import counted, money
 from ..core.model.problem import Problem
 from . import reasons
-from .report import COST_TOLERANCE, Report
+from .report import COST_TOLERANCE, Report, costs_match
 
 _MOST_VIOLATIONS, _MOST_DIFFERENCES = 10, 200
 
@@ -30,9 +30,10 @@ def report_text(report: Report, problem: Problem) -> str:
 def _facts(report: Report, problem: Problem) -> Iterator[tuple[str, str]]:
     unit = report.length_unit
     yield "Cost", _cost(report, problem)
+    if report.reading and str(report.reading):
+        yield "Read as", str(report.reading)
     yield "Rules", report.rules + (f"; tolerance {report.tolerance:g} {unit}" if report.tolerance else "")
-    formula = {"D-W": "Darcy-Weisbach", "C-M": "Chezy-Manning"}.get(problem.network.formula)
-    yield "Head loss", formula or f"Hazen-Williams, {report.headloss}"
+    yield "Head loss", reasons.law_of(problem)
     if own := report.own_constants:
         margin = "" if own.margin is None else f", margin {reasons.amount(own.margin)} {unit}"
         yield "Authors' constants", f"{own.verdict}{margin} ({own.headloss})"
@@ -63,13 +64,19 @@ def _cost(report: Report, problem: Problem) -> str:
     claimed = report.claimed_cost
     if report.cost is None:
         why = "a size is not in the catalogue" if problem.catalog else "there is no catalogue"
+        why = "a pipe is split" if report.violations and report.violations[0].kind == "split" else why
         return f"unknown, since {why}" + ("" if claimed is None else f"; claimed {money(claimed)}")
     cost = " ".join(filter(None, (money(report.cost), problem.require_catalog().currency)))
     cost += " a year" if problem.stations else ""
     if claimed is None:
         return cost
     if report.cost_matches:
-        return f"{cost}; claimed {money(claimed)}, which matches within {COST_TOLERANCE:.2%}"
+        how = (
+            f"within {COST_TOLERANCE:.2%}"
+            if costs_match(claimed, 0, report.cost)
+            else "at the digits printed"
+        )
+        return f"{cost}; claimed {money(claimed)}, which matches {how}"
     share = f" ({claimed / report.cost - 1:+.2%})" if report.cost else ""
     return f"{cost}; claimed {money(claimed)}{share}, which does not match"
 

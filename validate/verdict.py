@@ -16,7 +16,7 @@ from ..core.formats.solution_files import read_solution, solution_from_dict
 from ..core.hydraulics.limits import Judgement, Violation, judge
 from ..core.hydraulics.simulation import SteadySolver, simulate
 from ..core.hydraulics.states import Residual, Simulation
-from ..core.model.design import UNLISTED, Design, design_cost, nearest_sizes
+from ..core.model.design import UNLISTED, Design, design_cost, nearest_in
 from ..core.model.differences import Difference, own_solution
 from ..core.model.interpretation import Interpretation, interpret
 from ..core.model.problem import Problem
@@ -37,6 +37,7 @@ class Examination:
     report: Report
     design: Design
     simulation: Simulation
+    problem: Problem  # whose decisions the design answers
 
 
 def check(
@@ -63,8 +64,7 @@ def examine(
     cross_check: bool = True,
     explain: bool = True,
 ) -> Examination:
-    if not 0 <= tolerance < math.inf:
-        raise InputError(f"the tolerance must be a finite number that is not negative, not {tolerance}")
+    check_tolerance(tolerance)
     claim, (problem, design, differences) = _read_claim(problem, solution)
     count_designs(1)
     network, length = problem.network, problem.network.units.length
@@ -85,7 +85,8 @@ def examine(
         own_constants, found = second_opinions.under_own_constants(problem, design, claim.headloss, slack)
         notes += found
 
-    not_offered = tuple(_not_offered(problem, design))
+    splits = [Violation("split", each.id, None, None, None) for each in differences if each.kind == "split"]
+    not_offered = (*splits, *_not_offered(problem, design))
     verdict: Verdict = "invalid" if not_offered else judgement.verdict
     violations = (*not_offered, *(_in_units(violation, length) for violation in judgement.violations))
     tightest = _tightest(simulation, judgement, length)
@@ -101,10 +102,10 @@ def examine(
     else:
         reason = reasons.success_reason(tightest[0] if tightest else None, problem, several)
     report = replace(
-        blank_report(problem, verdict, reason, claim.cost),
+        blank_report(problem, verdict, reasons.with_differences(reason, differences, problem), claim),
         engine="wdnbench" if solver else "epanet",
         tolerance=tolerance,
-        cost=design_cost(problem, design),
+        cost=None if splits else design_cost(problem, design),
         margin=judgement.margin / length if tightest else None,
         critical_node=tightest[0].id if tightest else None,
         critical_case=tightest[0].case if tightest else None,
@@ -122,10 +123,15 @@ def examine(
         ),
         heads=_heads(problem, simulation),
     )
-    return Examination(report, design, simulation)
+    return Examination(report, design, simulation, problem)
 
 
-def blank_report(problem: Problem, verdict: Verdict, reason: str, claimed_cost: float | None) -> Report:
+def check_tolerance(tolerance: float) -> None:
+    if not 0 <= tolerance < math.inf:
+        raise InputError(f"the tolerance must be a finite number that is not negative, not {tolerance}")
+
+
+def blank_report(problem: Problem, verdict: Verdict, reason: str, claim: Solution) -> Report:
     """A report with nothing simulated."""
     return Report(
         verdict=verdict,
@@ -135,7 +141,10 @@ def blank_report(problem: Problem, verdict: Verdict, reason: str, claimed_cost: 
         length_unit=problem.network.units.length_unit,
         flow_unit=problem.network.units.flow_unit,
         headloss=problem.headloss if problem.network.formula == "H-W" else None,
-        claimed_cost=claimed_cost,
+        claimed_cost=claim.cost,
+        cost_step=claim.cost_step,
+        reading=claim.reading,
+        notes=claim.reading.notes if claim.reading else (),
     )
 
 
@@ -150,7 +159,7 @@ def _read_claim(
     elif isinstance(given, Mapping | list):
         claim = solution_from_dict(given)
     else:
-        path, claim = given, read_solution(given)
+        path, claim = given, read_solution(given, problem)
     with errors_in(path):
         try:
             return claim, interpret(problem, claim)
@@ -172,7 +181,7 @@ def _not_offered(problem: Problem, design: Design) -> Iterator[Violation]:
     if catalog := problem.catalog:
         unlisted = np.flatnonzero(design.size == UNLISTED)
         written = design.diameter[unlisted] / DIAMETER_UNITS[catalog.diameter_unit]
-        nearest = nearest_sizes(catalog, design.diameter[unlisted])
+        nearest = nearest_in(catalog.nominal_diameter, design.diameter[unlisted])
         for decision, value, size in zip(unlisted.tolist(), written.tolist(), nearest.tolist(), strict=True):
             yield Violation(
                 "catalog", problem.decision_ids[decision], None, round(value, 9), catalog.nominal[size]
@@ -231,6 +240,9 @@ def _notes(
             f"the design's network differs from {problem.name} in {counted(len(differences), 'value')}; "
             f"the verdict is for its sizes on the true {problem.name}"
         )
+    if any(difference.kind == "split" for difference in differences):
+        yield "the pressures are for each split pipe laid whole in the size of its longest part"
+    yield from claim.reading.notes if claim.reading else ()
     if network.needs_epanet:
         yield (
             f"the network has {listing(network.needs_epanet, 9)}, so the verdict is EPANET's, "

@@ -4,7 +4,7 @@ import io
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ..base.arrays import Floats
 from ..base.errors import InputError
 from ..base.files import PathLike
 from ..base.text import printable
+from ..base.units import DIAMETER_UNITS
 from ..model.network import UNBUILT_BELOW, Network
 from ..model.topology import link_ends
 
@@ -23,6 +24,18 @@ FORMATS = ("png", "svg", "pdf")
 WATER, INK, ALARM = "#1f6fb2", "#22303c", "#d62728"
 _MOST_LABELS = 60  # pipes or nodes
 _MOST_DOTS, _MOST_LAID_OUT = 5000, 3000
+
+
+class Marks(NamedTuple):
+    """What a map of a design shows besides its sizes. Pipes are given by their numbers."""
+
+    unit: str | None = None  # of the diameters; by default the network's
+    duplicates: Sequence[int] = ()
+    cleaned: Sequence[int] = ()
+    invalid: Sequence[int] = ()
+
+
+_NO_MARKS = Marks()
 
 
 def picture_format(path: PathLike) -> str:
@@ -39,12 +52,13 @@ def draw_network(
     title: str = "",
     failing_nodes: Sequence[int] = (),
     failing_pipes: Sequence[int] = (),
+    marks: Marks = _NO_MARKS,
 ) -> bytes:
     """A map. With `diameters`, in metres, each pipe's width and colour show its size."""
     place = _places(network)
     width, height = np.maximum(np.ptp(place, axis=0), 1e-9)
     figure, axes = new_figure(9, float(np.clip(8 * height / width, 3, 9)) + 1, title)
-    draw_map(figure, axes, network, diameters, failing_nodes, failing_pipes, place)
+    draw_map(figure, axes, network, diameters, failing_nodes, failing_pipes, place, marks)
     figure.legend(loc="outside lower center", ncols=6, frameon=False, fontsize=9)
     return picture(figure, file_format)
 
@@ -57,6 +71,7 @@ def draw_map(
     failing_nodes: Sequence[int] = (),
     failing_pipes: Sequence[int] = (),
     place: Floats | None = None,
+    marks: Marks = _NO_MARKS,
 ) -> None:
     """The same map, as one panel of a figure."""
     place = _places(network) if place is None else place
@@ -64,7 +79,7 @@ def draw_map(
     axes.set_axis_off()
     axes.margins(0.05)
     scale = float(np.clip(14 / np.sqrt(len(place)), 0.15, 1.6))  # thinner strokes for larger networks
-    _draw_pipes(figure, axes, network, place, diameters, scale, failing_pipes)
+    _draw_pipes(figure, axes, network, place, diameters, scale, failing_pipes, marks)
     _draw_nodes(axes, network, place, scale, failing_nodes)
 
 
@@ -140,15 +155,24 @@ def _draw_pipes(
     diameters: Floats | None,
     scale: float,
     failing: Sequence[int],
+    marks: Marks,
 ) -> None:
     from matplotlib import colormaps
     from matplotlib.collections import LineCollection
     from matplotlib.colors import ListedColormap, LogNorm
 
     lines = _segments(network, place)
-    if len(failing):
-        halo = LineCollection(list(lines[list(failing)]), colors=ALARM, linewidths=3 + 5 * scale, alpha=0.5)
-        axes.add_collection(halo).set_label("velocity out of limits")
+    for label, pipes, colour in (
+        ("duplicate", marks.duplicates, "#f2a900"),
+        ("cleaned", marks.cleaned, "#b565d8"),
+        ("not a catalogue size", marks.invalid, ALARM),
+        ("velocity out of limits", failing, ALARM),
+    ):
+        if len(pipes):
+            halo = LineCollection(
+                list(lines[list(pipes)]), colors=colour, linewidths=3 + 5 * scale, alpha=0.5
+            )
+            axes.add_collection(halo).set_label(label)
     others = place[np.column_stack(link_ends(network))[len(lines) :]]
     axes.add_collection(LineCollection(list(others), colors=INK, linewidths=1.2, linestyles="dotted"))
     built = np.flatnonzero((network.pipes.diameter if diameters is None else diameters) >= UNBUILT_BELOW)
@@ -158,7 +182,8 @@ def _draw_pipes(
         )
         return
     built = built[np.argsort(diameters[built], kind="stable")]
-    sizes = diameters[built] / network.units.diameter
+    unit = marks.unit or network.units.diameter_unit
+    sizes = diameters[built] / DIAMETER_UNITS[unit]
     drawn = LineCollection(
         list(lines[built]),
         array=sizes,
@@ -168,13 +193,11 @@ def _draw_pipes(
         capstyle="round",
     )
     axes.add_collection(drawn)
-    distinct = np.unique(sizes.round(1))
+    distinct = np.unique(sizes.round(1 if unit in ("mm", "in") else 4))
     ticks = distinct[
         np.unique(np.searchsorted(distinct, np.geomspace(distinct[0], distinct[-1], 10) * 0.9999))
     ]
-    bar = figure.colorbar(
-        drawn, ax=axes, shrink=0.6, aspect=30, label=f"Diameter ({network.units.diameter_unit})"
-    )
+    bar = figure.colorbar(drawn, ax=axes, shrink=0.6, aspect=30, label=f"Diameter ({unit})")
     bar.set_ticks(ticks.tolist(), labels=[f"{tick:g}" for tick in ticks])
     bar.minorticks_off()
     if len(built) <= _MOST_LABELS:

@@ -3,25 +3,34 @@
 import json
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError, suggestion
-from ..base.files import PathLike, errors_in, read_text, write_file
+from ..base.files import PathLike, decode, errors_in, read_bytes, write_file
 from ..base.numbers import NumberStyle
 from ..base.units import diameter_unit
 from ..model.headloss import HeadLoss, convention
-from ..model.solution import SOLUTION_FORMAT, Choice, Solution
+from ..model.problem import Problem
+from ..model.solution import SOLUTION_FORMAT, Choice, Reading, Solution
 from .choices import read_amount, read_choice
 from .inp.reader import parse_inp
 from .json_files import MAX_JSON_BYTES, parse_json
-from .tables.designs import parse_design_table
+from .tables.claims.claim import Found, Hints, rough_cost, with_cost
+from .tables.claims.figures import read_cost
+from .tables.claims.search import claims_in, the_one
+from .tables.claims.sizes import from_options
+from .tables.grids.cells import is_number
+from .tables.grids.files import grids_in, is_workbook
 from .toml_files import check_format
 
 _KEYS = (
     *("format", "instance", "diameters", "diameter_unit", "cost", "pump_heads", "headloss"),
     *("method", "authors", "evaluations"),
 )
+
+_JSON = re.compile(r'\s*(\{\s*(["\'}]|\w+\s*:)|\[(?!\w+\][ \t,;]+\S))')  # not LaTeX, nor the row of pipe [1]
 
 # A claim or a unit under one of these must not go unread.
 _SYNONYMS = {
@@ -30,18 +39,52 @@ _SYNONYMS = {
 }
 
 
-def read_solution(path: PathLike) -> Solution:
-    """The kind of file is told by its name, or failing that by its content."""
-    suffix = Path(path).suffix.lower()
-    text = read_text(path, MAX_JSON_BYTES) if suffix == ".json" else read_text(path)
+def read_solution(
+    path: PathLike,
+    problem: Problem | None = None,
+    *,
+    column: str | None = None,
+    sheet: str | None = None,
+    options_from: int | None = None,
+    cost: float | str | None = None,
+) -> Solution:
+    """The one design in a file. `problem` guides the reading of a table, and `cost` replaces the claim."""
+    hints = Hints(sheet=sheet, column=column, options_from=options_from, has_cost=cost is not None)
     with errors_in(path):
+        solution = the_one(read_claims(path, problem, hints), column)
+    return solution if cost is None else claiming(solution, cost, problem)
+
+
+def claiming(solution: Solution, cost: float | str, problem: Problem | None) -> Solution:
+    """With a cost as a user types it, such as 6.081M."""
+    text = cost if isinstance(cost, str) else repr(float(cost))
+    if not is_number(text.strip()):
+        raise InputError(f"the cost is {text[:40]!r}, but must be a number such as 419000 or 6.081M")
+    return with_cost(solution, read_cost(text.strip(), about=rough_cost(problem, solution)))
+
+
+def read_claims(path: PathLike, problem: Problem | None, hints: Hints) -> list[Found]:
+    """Every claim in a file, whose kind is told by its name, or failing that by its content."""
+    suffix, first = Path(path).suffix.lower(), hints.options_from
+    if first is not None and (problem is None or first not in (0, 1)):
+        raise InputError("option numbers count from 0 or 1, and need the problem")
+    data = read_bytes(path, MAX_JSON_BYTES) if suffix == ".json" else read_bytes(path)
+    with errors_in(path):
+        if is_workbook(data):
+            return claims_in(grids_in(data, path, hints.sheet), problem, hints)
+        text = decode(data)
         if not text.strip():
             raise InputError("the file is empty")
-        if suffix == ".inp" or (suffix != ".json" and re.search(r"(?im)^[ \t]*\[(junc|pipe)", text)):
-            return Solution({}, network=parse_inp(text))
-        if suffix == ".json" or text.lstrip().startswith(("{", "[")):
-            return solution_from_dict(parse_json(text))
-        return parse_design_table(text)
+        is_network = suffix == ".inp" or re.search(r"(?im)^[ \t]*\[(junctions?|pipes)\]", text)
+        is_json = suffix == ".json" or (_JSON.match(text) and not is_network)
+        if not (is_network or is_json):
+            return claims_in(grids_in(text, path, hints.sheet), problem, hints)
+        if hints.sheet is not None or hints.column is not None or (first is not None and not is_json):
+            raise InputError("--sheet, --column and --options-from are for tables, and this file is none")
+        solution = solution_from_dict(parse_json(text)) if is_json else Solution({}, network=parse_inp(text))
+        if problem and first is not None:
+            solution = replace(from_options(problem, solution, first), reading=Reading(options_from=first))
+        return [Found(solution.method or Path(path).stem, (), solution)]
 
 
 def write_solution(solution: Solution, path: PathLike) -> None:

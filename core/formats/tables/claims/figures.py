@@ -1,0 +1,113 @@
+"""The rows that say something about a whole design: its cost, and its authors' constants."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ....base.errors import InputError
+from ....base.numbers import readings
+from ....base.text import plain_number
+from ....base.units import FOOT
+from ....model.headloss import CONVENTIONS, REFERENCE, HeadLoss
+from ..grids.cells import CURRENCY, DIGITS, last_digit, unmarked
+from ..headings import COST, PIPE, has_word, is_only, outside_brackets, scale_in
+
+_TOTAL = r"total|sum|summe|gesamt\w*|totalcost|objective"
+_NOT_THE_COST = (
+    r"average|avg|mean|median|worst|max|maximum|std|sd|deviation|variance|savings?|saved|difference|diff|gap|"
+    r"reduction|increase|ratio|relative|above|penalty|evaluations?|iterations?|time|rank|unit|runs|known|bound|index"
+)
+_STATISTIC = (
+    rf"{COST}|{_TOTAL}|{_NOT_THE_COST}|nfes?|fes|evals?|cpu|seconds|generations?|population|feasib\w+|pressures?|"
+    r"heads?|nodes?|resilience|reliability|year|references?|source|min|minimum|best|success|seed|ω|omega|hazen|notes?"
+)
+
+
+class Cost(NamedTuple):
+    value: float
+    step: float  # what its last printed digit is worth
+    scale: float
+    is_guess: bool = False  # no scale is stated, and only this one makes sense
+
+
+def is_statistic(label: str) -> bool:
+    """`sum-2` may be a pipe."""
+    return has_word(label, _STATISTIC) and not re.fullmatch(r"[^\W\d]+[-_]?\d+", label)
+
+
+def is_cost(label: str) -> bool:
+    if "%" in label or has_word(label, _NOT_THE_COST) or re.search(r"/ ?(m|ft)\b", label):
+        return False
+    money = f"grand|{PIPE}|value|function|usd|eur|k|millions?|thousands?|x"
+    return has_word(label, f"{COST}|gesamtkosten") or is_only(label, _TOTAL, money)
+
+
+def read_cost(cell: str, label: str = "", about: float | None = None) -> Cost:
+    """`about` is the order of the true cost. It tells 6,081 from 6.081, and finds an unstated scale."""
+    text = unmarked(cell)
+    found = re.search(DIGITS, text)
+    numbers = readings(found[0].rstrip(".")) if found else []
+    rest = f"{text[: found.start()]} {text[found.end() :]}" if found else ""
+    own = scale_in(rest) or scale_in(f"${CURRENCY.sub('', rest).strip()}")
+    if (
+        not numbers
+        or (not own and re.search(r"[\d%]", rest))
+        or not 0 <= (plain_number(numbers[0]) or 0) < 1e30
+    ):
+        raise InputError(f"the cost is {cell[:40]!r}, but must be a number that is not negative")
+    stated = own or scale_in(label)
+    costs = [
+        Cost(
+            float(f"{(plain_number(number) or 0) * scale:.15g}"),
+            last_digit(number) * scale,
+            scale,
+            scale != (stated or 1),
+        )
+        for scale in ([stated] if stated else [1.0, 1e6, 1e3, 1e9])
+        for number in (numbers if scale in (stated, 1) else sorted(numbers, key=last_digit))
+    ]
+    near = [cost for cost in costs if about and cost.value and abs(math.log10(cost.value / about)) < 1]
+    plain = [cost for cost in costs if not cost.is_guess]
+    if near or len(plain) == 1:
+        return (near or plain)[0]
+    if about:
+        return min(plain, key=lambda cost: abs(math.log(cost.value / about)))
+    return plain[0] if "." in text else plain[0 if not stated else 1]
+
+
+def the_cost(cells: Mapping[str, str], about: float | None) -> Cost | None:
+    """Of several rows a total counts. Others must agree, as far as each is printed."""
+    totals = {label: cell for label, cell in cells.items() if has_word(label, _TOTAL)}
+    costs = {label: read_cost(cell, label, about) for label, cell in (totals or cells).items()}
+    if not costs:
+        return None
+    label, best = min(costs.items(), key=lambda item: item[1].step)
+    for other, cost in costs.items():
+        if abs(cost.value - best.value) > cost.step / 2:
+            both = f"{label!r} says {cells[label]} and {other!r} says {cells[other]}"
+            raise InputError(
+                f"a design has two costs: {both}; keep one, or give validate the one with --cost"
+            )
+    return best
+
+
+def own_constants(figures: Mapping[str, str]) -> HeadLoss | None:
+    """An ω that a named convention has brings that convention's exponents, unless rows give others."""
+
+    def figure(names: str, low: float, high: float) -> float | None:
+        labels = (
+            label
+            for label in figures
+            if has_word(outside_brackets(label), names) or has_word(label, names[0])
+        )
+        values = (plain_number(number) for label in labels for number in readings(unmarked(figures[label])))
+        return next((value for value in values if value and low <= value <= high), None)
+
+    names = "ω|omega|w|α|alpha|hazen|hw|constant|coefficient"
+    omega, in_feet = figure(names, 9.5, 12), figure(names, 4.5, 4.8)
+    named = next((each for each in CONVENTIONS.values() if each.omega == omega), REFERENCE)
+    a = figure("α|alpha|a|β|beta|exponent", 1.7, 2.0) or named.flow_exponent
+    b = figure("β|beta|b|γ|gamma|exponent", 4.8, 5.4) or named.diameter_exponent
+    omega = omega or (in_feet and round(in_feet * FOOT ** (b - 3 * a), 9))
+    return HeadLoss(omega, a, b) if omega else None

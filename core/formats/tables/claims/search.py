@@ -1,0 +1,143 @@
+"""Finds every design in a file's tables, and picks the one that is meant."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+
+from ....base.errors import InputError, listing
+from ....base.units import DIAMETER_UNITS
+from ....model.problem import Problem
+from ....model.solution import Solution
+from ..grids.grid import Grid
+from ..headings import DIAMETER, has_word, words
+from ..layout import Table, tables_in
+from .across import upright
+from .blocks import NO_HEADER, Block, blocks_in, continues
+from .claim import Found, Hints
+from .columns import is_named
+from .designs import Designs
+from .pipes import Pipes
+from .rows import refuse_repeats
+
+_LONG = 1000  # rows
+
+
+def claims_in(grids: Iterable[Grid], problem: Problem | None, hints: Hints) -> list[Found]:
+    """In the order of the file. Beside tables that fit the instance, those that don't are only named."""
+    pipes = Pipes(problem)
+    blocks: list[Block] = []
+    faults: list[tuple[Table, InputError]] = []
+    for table in (table for grid in grids for table in tables_in(grid)):
+        try:
+            new = blocks_in(upright(table, pipes), pipes)
+        except InputError as error:
+            faults.append((table, error))
+            continue
+        for block in new:
+            if len(block.entries) > _LONG and (long := Designs(block, pipes, hints)).designs:
+                refuse_repeats(long.rows)
+            if not (blocks and _may_follow(blocks[-1].table, block.table) and continues(blocks[-1], block)):
+                blocks.append(block)
+    read = [Designs(block, pipes, hints) for block in blocks]
+    foreign = [each for each in read if each.is_foreign]
+    fitting = [each for each in read if each not in foreign]
+    if not any(each.designs for each in fitting):
+        if faults:
+            raise faults[0][1]
+        if len(foreign) > 1 and problem and len({id(each.block.table) for each in foreign}) > 1:
+            places = listing(each.block.table.place for each in foreign)
+            raise InputError(f"no table has the pipes and sizes of {problem.name}; those of {places} differ")
+        fitting, foreign = read, []
+    found = [(each.block.table, claim) for each in fitting for claim in _once(list(each.found()))]
+    if not found:
+        notes = [note for each in read for note in each.notes]
+        raise InputError(f"no column holds a design: {notes[0].partition(', so')[0]}" if notes else NO_HEADER)
+    passed = [f"{table.place} was passed over: {error}" for table, error in faults]
+    passed += [
+        f"{each.block.table.place} was passed over, since its pipes or sizes are not this network's"
+        for each in foreign
+    ]
+    return _named_apart(found, tuple(dict.fromkeys(passed)))
+
+
+def the_one(found: list[Found], column: str | None) -> Solution:
+    chosen = [each for each in found if each.has_design] or found
+    if column is not None:
+        wanted = " ".join(column.casefold().split())
+        chosen = (
+            [each for each in found if each.name.casefold() == wanted]
+            or [each for each in found if is_named(each.heading, column)]
+            or [
+                each
+                for each in found
+                if re.search(rf"(?<!\w){re.escape(wanted)}(?!\w)", each.name.casefold())
+            ]
+        )
+        if not chosen:
+            raise InputError(f"no design is headed {column!r}; the file has {_names(found)}")
+    if len(chosen) > 1:
+        sheets = {e.claim.reading.sheet for e in chosen if isinstance(e.claim, Solution) and e.claim.reading}
+        flag = "--sheet or --column" if len(sheets) > 1 else "--column"
+        raise InputError(
+            f"more than one column holds a design: {_names(chosen)}; choose one with {flag}, "
+            "or check them all with `wdnbench audit`"
+        )
+    if isinstance(chosen[0].claim, InputError):
+        raise chosen[0].claim
+    if not chosen[0].has_design:
+        raise InputError(
+            f"{_names(chosen)} has a cost and no design; `wdnbench audit` holds it against the bound"
+        )
+    return chosen[0].claim
+
+
+def _names(found: list[Found]) -> str:
+    return listing((repr(each.name[:80]) for each in found), 12)
+
+
+def _may_follow(first: Table, second: Table) -> bool:
+    """Over a page break, perhaps under `Table 4 (continued)`."""
+    is_continued = second.name in (None, first.name) or any(
+        has_word(row.text, "cont|continued") for row in second.head[:1]
+    )
+    return first is not second and first.grid.sheet == second.grid.sheet and is_continued
+
+
+def _once(found: list[Found]) -> list[Found]:
+    """A design that is printed in two units, or as options and sizes, is one design."""
+    kept: dict[object, Found] = {}
+    for at, each in enumerate(found):
+        key: object = at
+        if (
+            isinstance(claim := each.claim, Solution)
+            and claim.diameter_unit
+            and isinstance(claim.diameters, dict)
+        ):
+            name = [
+                w for w in words(each.name) if not re.fullmatch(rf"{DIAMETER}|mm|in|inch\w*|m|options?|no", w)
+            ]
+            scale = DIAMETER_UNITS[claim.diameter_unit]
+            sizes = tuple(
+                size if isinstance(size, str) else round(size * scale, 5) for size in claim.diameters.values()
+            )
+            key = (*name, *re.findall(r"\d+", each.name), sizes)
+            twin = kept.get(key)
+            if twin and isinstance(twin.claim, Solution) and claim.cost is not None:
+                key = key if twin.claim.cost in (None, claim.cost) else at
+                kept[key] = each
+        kept.setdefault(key, each)
+    return list(kept.values())
+
+
+def _named_apart(found: list[tuple[Table, Found]], notes: tuple[str, ...]) -> list[Found]:
+    several = len({id(table) for table, _ in found}) > 1
+    names = [f"{table.place}: {each.name}" if several else each.name for table, each in found]
+    counts, seen, named = Counter(names), Counter[str](), []
+    for name, (_, each) in zip(names, found, strict=True):
+        seen[name] += 1
+        claim = each.claim
+        if isinstance(claim, Solution) and claim.reading:
+            claim = replace(claim, reading=replace(claim.reading, notes=(*claim.reading.notes, *notes)))
+        named.append(each._replace(name=f"{name} #{seen[name]}" if counts[name] > 1 else name, claim=claim))
+    return named

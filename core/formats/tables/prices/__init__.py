@@ -1,0 +1,1 @@
+"""From a supplier's table to a catalogue of sizes."""
