@@ -9,10 +9,11 @@ import typer
 from ..core.base.errors import InputError
 from ..core.base.files import errors_in
 from .output import BAD_INPUT, FAILED, UNDECIDED, note, print_text
+from .reviewing import worst
 
 
 def command(
-    solutions: Annotated[list[Path], typer.Argument(metavar="SOLUTION", help="JSON, CSV or sized .inp.")],
+    solutions: Annotated[list[Path], typer.Argument(metavar="SOLUTION", help="JSON, a table or sized .inp.")],
     to: Annotated[Path, typer.Option(metavar="DIR", help="The folder of results.")],
     network: Annotated[
         str | None,
@@ -36,7 +37,7 @@ def command(
     for path in solutions:
         try:
             with errors_in(path):
-                solution = read_solution(path)
+                solution = read_solution(path, given)
                 solution = replace(solution, authors=authors or solution.authors)
                 problem = given or named_instance(folder, solution)
                 outcome = submit(folder, problem, solution, method or solution.method or path.stem)
@@ -47,4 +48,4 @@ def command(
         print_text(f"{path}: {'' if outcome.accepted else 'refused: '}{outcome.message}")
         if not outcome.accepted:
             statuses.add(UNDECIDED if outcome.undecided else FAILED)
-    raise typer.Exit(next((status for status in (BAD_INPUT, FAILED, UNDECIDED) if status in statuses), 0))
+    raise typer.Exit(worst(statuses))

@@ -1,0 +1,51 @@
+"""What `validate` and `audit` share: the flags for tables, the exit status, and the page for a review."""
+
+import os
+import shlex
+import subprocess
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from .output import BAD_INPUT, FAILED, UNDECIDED
+
+if TYPE_CHECKING:
+    from ..core.model.problem import Problem
+    from ..validate.report import Report
+    from ..validate.review import Review
+
+Sheet = Annotated[str | None, Option(metavar="NAME", help="Read only this sheet of a workbook.")]
+OptionsFrom = Annotated[
+    int | None,
+    Option(min=0, max=1, metavar="0|1", help="The numbers count each pipe's options, the cheapest first."),
+]
+ReportFile = Annotated[
+    Path | None, Option("--report", metavar="FILE", help="Write a page for a review, as .html or .md.")
+]
+
+
+def status_of(report: "Report") -> int:
+    if report.verdict in ("infeasible", "invalid", "impossible") or report.cost_matches is False:
+        return FAILED
+    return UNDECIDED if report.verdict == "undecided" else 0
+
+
+def worst(statuses: Iterable[int]) -> int:
+    return min(statuses, key=(BAD_INPUT, FAILED, UNDECIDED, 0).index, default=0)
+
+
+def new_review(problem: "Problem") -> "Review":
+    from ..instances.records import record_for
+    from ..validate.review import Proved, Review
+
+    record = record_for(problem)
+    return Review(problem, Proved(record.lower_bound, record.optimal) if record else Proved())
+
+
+def command_line(name: str) -> str:
+    """This run of the command `name`, as it would be typed."""
+    words = ["wdnbench", name, *sys.argv[2 if sys.argv[1:2] == [name] else 1 :]]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
