@@ -14,7 +14,7 @@ import wdnbench as wb
 from wdnbench.core.hydraulics.simulation import simulate
 from wdnbench.core.model.design import resolve
 from wdnbench.core.model.headloss import cross_section
-from wdnbench.generator.indices import INDICES, measure
+from wdnbench.generator.realism.indices import INDICES, measure
 
 # Imports come first, so that only generating and writing are timed.
 GENERATE = """
