@@ -40,7 +40,7 @@ _HOMES = {
     "bound": "library_bound",
     "check": "validate.verdict",
     "from_wntr": "instances.exchange",
-    "generate": "generator.generate",
+    "generate": "library_generate",
     "load": "instances.loading",
     "read_solution": "core.formats.solution_files",
     "save_instance": "core.formats.instance_files",

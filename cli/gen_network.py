@@ -22,6 +22,14 @@ def command(
     cluster_sizes: Annotated[
         str | None, Option(metavar="N,N,...", help="The demand nodes of each town, such as 100,450,155.")
     ] = None,
+    like: Annotated[
+        str | None,
+        Option(
+            metavar="NETWORK|typical",
+            help="Take the size and character of a real network, and none of its data. "
+            "Other options override what is fitted.",
+        ),
+    ] = None,
     seed: Annotated[int | None, Option(help="[default: 0]")] = None,
     density: Annotated[str | None, Option(metavar="urban|suburban|rural", help="[default: suburban]")] = None,
     loops: Annotated[
@@ -67,22 +75,29 @@ def command(
     from ..generator.catalog import catalog_from_file
     from ..generator.outputs import Outputs
     from ..generator.pipeline import make
+    from ..generator.realism.fitting import TYPICAL_NAME, fit_model
     from ..generator.recipe import Recipe, recipe_from, varied
     from ..instances.families import stored_recipe
+    from ..instances.loading import load_network, network_file
 
     options: dict[str, Any] = {key: arguments.get(key) for key in Recipe.__struct_fields__}
     options["cluster_sizes"] = None if cluster_sizes is None else _whole_numbers(cluster_sizes)
     options["catalog"] = catalog_from_file(catalog) if catalog else None
     options["rehabilitation"] = rehabilitation or None
-    if recipe is None and nodes is None and cluster_sizes is None:
+    remarks: tuple[str, ...] = ()
+    if like is not None:
+        fitted = fit_model(like, load_network)
+        options, remarks = fitted.applied_to(options, is_sized=recipe is not None), fitted.notes
+    elif recipe is None and nodes is None and cluster_sizes is None:
         raise InputError("say how large a network to make, such as: --nodes 500 --clusters 3")
     chosen = recipe_from(options) if recipe is None else varied(stored_recipe(recipe), options)
-    outputs = Outputs.checked(chosen, output, graphml, plot, force)
+    model = None if like is None or like == TYPICAL_NAME else network_file(like)
+    outputs = Outputs.checked(chosen, output, graphml, plot, force, model)
     with _progress() as report:
         instance = make(chosen, report)
         report(0.95, "writing")
         written = outputs.write(instance)
-    for remark in instance.notes:
+    for remark in remarks + instance.notes:
         note(f"note: {remark}")
     problem = instance.problem
     note(

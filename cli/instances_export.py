@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ..core.base.text import counted
-from .output import print_text, progress_bar
+from .output import note, print_text, progress_bar
 
 Folder = Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="Made if it does not exist.")]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite files that hold something else.")]
@@ -35,7 +35,7 @@ def build(
     from ..instances.export import build_family
     from ..instances.families import read_family
 
-    recipes = read_family(recipe)
+    recipes = read_family(recipe, lambda text: note(f"note: {text}"))
     with progress_bar("Building") as progress:
         build_family(recipes, output, force, progress)
     _report(len(recipes), output)

@@ -50,11 +50,12 @@ def build_network(
         for site, name in enumerate(numbered("T", recipe.tanks), recipe.reservoirs)
     }
     pattern = consumers.kind if consumers.patterns else np.full(nodes, NO_PATTERN)
+    drawing = np.flatnonzero(consumers.base)
     network = Network(
         Junctions(numbered("J", nodes) + numbered("O", pumps), ground[: nodes + pumps]),
         Sources((*numbered("R", recipe.reservoirs), *tanks), head, np.full(len(head), NO_PATTERN), tanks),
         plain_pipes(start, end, layout.length, diameter, roughness),
-        Demands(np.arange(nodes), consumers.base * 1e-3, pattern),
+        Demands(drawing, consumers.base[drawing] * 1e-3, pattern[drawing]),
         as_coordinates(
             np.concatenate([layout.points[: nodes + pumps], wells, layout.points[nodes + pumps :]])
         ),

@@ -8,6 +8,7 @@ from ..core.base.arrays import Floats, Ints
 from ..core.model.network import Pattern, Times
 from .chance import Chance
 from .layout import Layout
+from .lookalike.demand_spread import demands_like
 from .recipe import Recipe
 
 HOUSEHOLD, COMMERCIAL, INDUSTRIAL = range(3)
@@ -52,8 +53,11 @@ def place_consumers(recipe: Recipe, layout: Layout) -> Consumers:
     )
     hydrants = np.argsort(chance.units(recipe.nodes), kind="stable")[: recipe.fire_flows]
     profiles = np.array([np.divide(shape, np.mean(shape)) for shape in PROFILES.values()])
+    if recipe.like:
+        mean = demands_like(recipe.like, layout, mean, chance)
     if recipe.periods == 1:
-        return Consumers(kind, mean * profiles[kind, PEAK_HOUR], (), Times(), hydrants, FIRE_FLOW, 0.0)
+        base = mean if recipe.like else mean * profiles[kind, PEAK_HOUR]
+        return Consumers(kind, base, (), Times(), hydrants, FIRE_FLOW, 0.0)
 
     step = 24 * 60 // recipe.periods * 60
     hours = np.arange(recipe.periods) * step / 3600

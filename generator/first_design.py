@@ -75,7 +75,8 @@ class Planner:
         pipe_rung, pipe_needed = np.zeros(len(self.layout.start), np.int64), np.zeros(len(self.layout.start))
         pipe_rung[tree.pipes], pipe_needed[tree.pipes] = rung[tree.outlets], needed[tree.outlets]
         drawn = np.bincount(tree.zone[: recipe.nodes], consumers.peak / 1000, recipe.reservoirs)
-        site_flows = np.append(np.maximum(drawn, consumers.peak.min() / 1000), flow[self.tanks])
+        least = consumers.peak[consumers.peak > 0].min() / 1000
+        site_flows = np.append(np.maximum(drawn, least), flow[self.tanks])
         return Plan(
             consumers,
             np.append(levels, tank_levels),

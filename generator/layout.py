@@ -31,34 +31,47 @@ class Layout:
 
 def lay_out(recipe: Recipe, report: Callable[[int], None]) -> Layout:
     """A connected plane network with exactly the recipe's counts. `report` hears how many nodes exist."""
-    block, chance = BLOCK[recipe.density], Chance(recipe.seed, "layout")
+    chance = Chance(recipe.seed, "layout")
+    block = BLOCK[recipe.density]
     places = place_towns(recipe.sizes, block, chance)
-    trunk_loops = min(recipe.loops, round(2 * recipe.clusters * recipe.loops / recipe.nodes))
-    trunks = plan_trunks(places, trunk_loops)
+    trunks, loops = share_loops(recipe, places)
     streets = StreetMap(cell=block)
-    _grow_towns(
-        streets, places, trunks, recipe.loops - (len(trunks) - len(places) + 1), block, chance, report
-    )
+    _grow_towns(streets, places, trunks, loops, block, chance, report)
     is_connected = lay_trunks(streets, places, trunks)
     add_sites(streets, places, recipe.sites, block, chance)
+    return finished(recipe, streets, places, is_connected and complete_loops(recipe, streets))
 
+
+def share_loops(recipe: Recipe, places: list[Place]) -> tuple[list[tuple[int, int]], list[int]]:
+    """The pairs of towns that trunk mains join, and the loops that are left for each town."""
+    trunk_loops = min(recipe.loops, round(2 * recipe.clusters * recipe.loops / recipe.nodes))
+    trunks = plan_trunks(places, trunk_loops)
+    left = recipe.loops - (len(trunks) - len(places) + 1)
+    return trunks, [left * len(place.nodes) // recipe.nodes for place in places]
+
+
+def complete_loops(recipe: Recipe, streets: StreetMap) -> bool:
     missing = len(streets.points) - 1 + recipe.loops - len(streets.ends)
-    may_fit = is_connected and recipe.loops <= MOST_STREET_LOOPS * recipe.nodes
-    if may_fit and close_loops(streets, recipe.nodes, missing):
+    return recipe.loops <= MOST_STREET_LOOPS * recipe.nodes and close_loops(streets, recipe.nodes, missing)
+
+
+def finished(recipe: Recipe, streets: StreetMap, places: list[Place], is_complete: bool) -> Layout:
+    """The streets, or a mesh of triangles on their nodes if they could not hold all loops."""
+    if is_complete:
         points, ends, rank = streets.points, np.array(streets.ends), np.array(streets.rank)
     else:
         points, ends = triangulated(streets.points, recipe.nodes, recipe.loops)
         rank = np.full(len(ends), LOCAL)
-    at = np.array(points)
-    length = np.maximum(np.round(np.abs(at[ends[:, 0]] - at[ends[:, 1]]), 2), 0.01)
-    return Layout(at, ends[:, 0].astype(np.int64), ends[:, 1].astype(np.int64), length, rank, places)
+    at, start, end = np.array(points), ends[:, 0].astype(np.int64), ends[:, 1].astype(np.int64)
+    length = np.maximum(np.round(np.abs(at[start] - at[end]), 2), 0.01)
+    return Layout(at, start, end, length, rank, places)
 
 
 def _grow_towns(
     streets: StreetMap,
     places: list[Place],
     trunks: list[tuple[int, int]],
-    loops: int,
+    loops: list[int],
     block: float,
     chance: Chance,
     report: Callable[[int], None],
@@ -68,6 +81,5 @@ def _grow_towns(
         line = places[second].centre - places[first].centre
         roads[first].append(line / abs(line))
         roads[second].append(-line / abs(line))
-    for place, headings in zip(places, roads, strict=True):
-        share = loops * len(place.nodes) // places[-1].nodes.stop
+    for place, headings, share in zip(places, roads, loops, strict=True):
         Town(streets, place, block, share, chance).grow(headings, report)

@@ -62,7 +62,7 @@ def make_main(recipe: Recipe) -> Settled:
 
     length = 100 * np.round(11 * np.exp(0.35 * chance.bells(reaches)))
     loss = length * (litres / 1000 / ladder.conveyance[rung]) ** EXPONENT
-    ground, heads = _walk(_profile(length, recipe.relief, chance), loss, recipe.min_pressure)
+    ground, heads = _walk(_profile(length, recipe.relief or 0.0, chance), loss, recipe.min_pressure)
     bearing = np.exp(0.5j * np.sin(np.cumsum(0.6 * chance.bells(reaches))))
     junctions, none = np.arange(reaches), np.array([NO_PATTERN])
     title = f"A pumped main of {counted(reaches, 'reach').replace('reachs', 'reaches')}"
@@ -96,9 +96,10 @@ def make_main(recipe: Recipe) -> Settled:
     )
     problem = assemble(network, rules)
     design = design_of(problem, np.full(reaches, ladder.size[rung]), heads)
-    if judge(problem, simulate(problem, design)).verdict != "feasible":
+    simulation = simulate(problem, design)
+    if judge(problem, simulation).verdict != "feasible":
         raise InputError("no design could be shown feasible for a main of this length and these sizes")
-    return Settled(problem, design)
+    return Settled(problem, design, simulation.heads)
 
 
 def _profile(length: Floats, relief: float, chance: Chance) -> Floats:

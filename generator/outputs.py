@@ -26,7 +26,13 @@ class Outputs:
 
     @classmethod
     def checked(
-        cls, recipe: Recipe, inp: Path | None, graphml: Path | None, plot: Path | None, force: bool
+        cls,
+        recipe: Recipe,
+        inp: Path | None,
+        graphml: Path | None,
+        plot: Path | None,
+        force: bool,
+        model: Path | None,
     ) -> "Outputs":
         """Refuses what could not be written, before the work starts."""
         inp = inp or Path(f"{recipe.name}.inp")
@@ -41,7 +47,7 @@ class Outputs:
             inp.with_suffix(SOLUTION_SUFFIX),
             *filter(None, (graphml, plot)),
         ]
-        check_outputs(paths)
+        check_outputs(paths, [model])
         if paths[1].exists() and not force and not _holds(paths[1], recipe):
             raise _would_overwrite([path for path in paths[:2] if path.exists()])
         return cls(inp, graphml, plot, force)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import msgspec
 import numpy as np
 
 from ..core.base.arrays import Floats
@@ -20,9 +21,12 @@ from .chance import Chance
 from .demands import FIRE_PRESSURE, Consumers, place_consumers
 from .first_design import Plan, Planner
 from .layout import Layout, lay_out
+from .lookalike.hills import ground_like
+from .lookalike.street_plan import lay_out_like
 from .mains import make_main
 from .recipe import ORIGIN, Recipe
 from .rehabilitation import AgedPipes
+from .remarks import on_likeness, on_scaling, on_valleys
 from .settling import Settled, settle, smallest_fails, with_diameters
 from .terrain import ground_levels
 
@@ -71,10 +75,9 @@ def _make_towns(recipe: Recipe, report: Progress) -> tuple[Settled, tuple[str, .
     catalog = in_si_units(recipe.catalog or DEFAULT_CATALOG)
     ladder = Ladder.of(catalog)
     report(0.0, "laying streets")
-    layout = lay_out(recipe, lambda nodes: report(0.4 * nodes / recipe.nodes, "laying streets"))
+    layout = _layout(recipe, lambda nodes: report(0.4 * nodes / recipe.nodes, "laying streets"))
     report(0.4, "placing demands")
-    reservoirs = layout.points[recipe.nodes : recipe.nodes + recipe.reservoirs]
-    ground = ground_levels(layout.points, reservoirs, recipe.relief, Chance(recipe.seed, "terrain"))
+    ground = _ground(recipe, layout)
     consumers, planner = place_consumers(recipe, layout), Planner(recipe, layout, ground, ladder)
     load, unevenness, neglect = 1.0, 1.0, 0
     for _ in range(ATTEMPTS):
@@ -90,7 +93,7 @@ def _make_towns(recipe: Recipe, report: Progress) -> tuple[Settled, tuple[str, .
         if settled is None:
             load, unevenness = 0.7 * load, 0.5 * unevenness
         elif smallest_fails(settled.problem):
-            return settled, _notes(plan.consumers.base.sum() / consumers.base.sum())
+            return _annotated(recipe, settled, plan.consumers.base.sum() / consumers.base.sum())
         else:
             # The smallest design would do, so the town grows, or its aged pipes get narrower.
             load, neglect = load * (1.2 if aged else 1.6), neglect + 1
@@ -100,14 +103,26 @@ def _make_towns(recipe: Recipe, report: Progress) -> tuple[Settled, tuple[str, .
     )
 
 
-def _notes(scale: float) -> tuple[str, ...]:
-    if scale < 0.99:
-        return (
-            f"demands were scaled by {scale:.2g} to fit the widest size; more reservoirs would avoid that",
-        )
-    if scale > 1.01:
-        return (f"demands were scaled by {scale:.3g} so that the narrowest size is not enough",)
-    return ()
+def _layout(recipe: Recipe, report: Callable[[int], None]) -> Layout:
+    return lay_out_like(recipe, recipe.like, report) if recipe.like else lay_out(recipe, report)
+
+
+def _ground(recipe: Recipe, layout: Layout) -> Floats:
+    reservoirs = layout.points[recipe.nodes : recipe.nodes + recipe.reservoirs]
+    chance = Chance(recipe.seed, "terrain")
+    if recipe.like:
+        return ground_like(layout, recipe.nodes, reservoirs, recipe.like, recipe.relief, chance)
+    return ground_levels(layout.points, reservoirs, recipe.relief or 0.0, chance)
+
+
+def _annotated(recipe: Recipe, settled: Settled, scale: float) -> tuple[Settled, tuple[str, ...]]:
+    """A look-alike keeps its notes in its rules too. The files of other instances have a fixed form."""
+    problem = settled.problem
+    notes = on_scaling(scale) + on_valleys(problem.network, settled.heads)
+    if recipe.like and (notes := notes + on_likeness(problem.network, recipe.like)):
+        rules = msgspec.structs.replace(problem.rules, provenance={"origin": ORIGIN, "notes": list(notes)})
+        settled = replace(settled, problem=replace(problem, rules=rules))
+    return settled, notes
 
 
 def _problem(
@@ -116,8 +131,8 @@ def _problem(
     pipes = len(layout.start)
     diameter = aged.diameter if aged else np.full(pipes, catalog.diameter[-1])
     roughness = aged.roughness if aged else np.full(pipes, NEW_ROUGHNESS)
-    title = f"{counted(recipe.nodes, 'demand node')} in {counted(recipe.clusters, 'town')}, "
-    title += counted(recipe.loops, "loop")
+    nodes = counted(recipe.nodes, "junction" if recipe.like else "demand node")
+    title = f"{nodes} in {counted(recipe.clusters, 'town')}, {counted(recipe.loops, 'loop')}"
     rules = Rules(
         name=recipe.name,
         title=title,

@@ -14,8 +14,9 @@ from ..core.base.errors import InputError, suggestion
 from ..core.base.text import counted
 from ..core.model.assemble import MAX_HEADS
 from ..core.model.rules import CatalogRules
+from .realism.character import BY_DENSITY, TYPICAL, Character
 
-RECIPE_FORMAT = 1
+RECIPE_FORMAT = 2  # it added `like`; a recipe without that is still written in format 1
 # Stored recipes name this version, so any change to what a recipe makes needs a new one beside it.
 GENERATOR_VERSION = 1
 ORIGIN = "Made by wdnbench's generator, from the recipe in this file."
@@ -25,6 +26,8 @@ MAX_REACHES = 100_000  # the proved error bound grows as the square of the lengt
 SPARE_SOURCES = 100  # there may be this many more reservoirs and tanks than demand nodes
 LOOPS_PER_NODE = 0.16  # near the median of real networks
 NODES_PER_RESERVOIR = 1000
+# Of a look-alike: the nodes of a town, and the L/s that one reservoir gives through the widest default size.
+NODES_PER_TOWN, FLOW_PER_RESERVOIR = 3000, 800
 # An instance's name becomes the name of its files, on any system.
 _NAME = re.compile(r"(?!(con|prn|aux|nul|com\d|lpt\d)\Z)\w[\w+-]{0,119}", re.ASCII | re.IGNORECASE)
 
@@ -37,7 +40,7 @@ Kind = Literal["towns", "main"]
 class Recipe(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """All that an instance is made from. `recipe_from` fills in the defaults that depend on the size."""
 
-    format: Several = RECIPE_FORMAT
+    format: Several = 1
     generator: Several = GENERATOR_VERSION
     name: str = ""
     layout: Kind = "towns"
@@ -50,7 +53,7 @@ class Recipe(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     reservoirs: Several
     tanks: Count = 0
     pumps: Count = 0
-    relief: Annotated[float, Meta(ge=0, le=1000)]
+    relief: Annotated[float, Meta(ge=0, le=1000)] | None = None  # only a look-alike has none
     periods: Annotated[int, Meta(ge=1, le=288)] = 1
     fire_flows: Annotated[int, Meta(ge=0, le=1000)] = 0
     min_pressure: Annotated[float, Meta(ge=0, le=100)]
@@ -58,6 +61,7 @@ class Recipe(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     tightness: Annotated[float, Meta(ge=0, le=1)] = 0.5
     rehabilitation: bool = False
     catalog: CatalogRules | None = None
+    like: Character | None = None
 
     @property
     def sites(self) -> int:
@@ -72,13 +76,15 @@ class Recipe(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     def to_dict(self) -> dict[str, Any]:
         """As TOML holds it: lists for tuples, and no empty values."""
         stored = msgspec.json.decode(msgspec.json.encode(self))
+        if self.like:
+            del stored["density"]  # `like` holds its effect
         return {key: value for key, value in stored.items() if value not in (None, [], "")}
 
 
 # What a pumped main has no use for.
 _TOWN_OPTIONS = (
     *("clusters", "cluster_sizes", "density", "loops", "reservoirs", "tanks", "pumps", "periods"),
-    *("fire_flows", "tightness", "rehabilitation"),
+    *("fire_flows", "tightness", "rehabilitation", "like"),
 )
 
 
@@ -93,8 +99,13 @@ def recipe_from(options: Mapping[str, Any]) -> Recipe:
             )
     if "nodes" not in given and not given.get("cluster_sizes"):
         raise InputError("say how many demand nodes to make, with nodes or cluster_sizes")
+    given["format"] = RECIPE_FORMAT if "like" in given else 1
+    if isinstance(given.get("like"), dict):
+        given["like"] = TYPICAL | given["like"]
+        if isinstance(given.get("density"), str) and given["density"] in BY_DENSITY:
+            given["like"] |= BY_DENSITY[given.pop("density")]
     # The types are checked first, on stand-ins, because the defaults are computed from the values.
-    stand_ins = {"nodes": 1, "clusters": 1, "loops": 0, "reservoirs": 1, "relief": 0, "min_pressure": 0}
+    stand_ins = {"nodes": 1, "clusters": 1, "loops": 0, "reservoirs": 1, "min_pressure": 0}
     typed = _convert(stand_ins | given)
     nodes = given.get("nodes", sum(typed.cluster_sizes))
     recipe = _convert(_defaults(typed, nodes) | given)
@@ -148,7 +159,7 @@ def _convert(options: Mapping[str, Any]) -> Recipe:
 def _defaults(typed: Recipe, nodes: int) -> dict[str, Any]:
     if typed.layout == "main":
         return {"nodes": nodes, "clusters": 1, "loops": 0, "reservoirs": 1, "relief": 130, "min_pressure": 3}
-    return {
+    usual: dict[str, Any] = {
         "nodes": nodes,
         "clusters": len(typed.cluster_sizes) or max(1, round(math.sqrt(nodes) / 8)),
         "loops": int(LOOPS_PER_NODE * nodes),
@@ -156,6 +167,17 @@ def _defaults(typed: Recipe, nodes: int) -> dict[str, Any]:
         "relief": 20,
         "min_pressure": 20,
     }
+    if like := typed.like:
+        flow = nodes * (1 - like.no_demand_share) * like.mean_demand
+        usual |= {
+            "clusters": len(typed.cluster_sizes) or max(1, round(nodes / NODES_PER_TOWN)),
+            "loops": round(like.meshedness * most_loops(nodes + 1)),
+            "reservoirs": max(
+                usual["reservoirs"], min(math.ceil(flow / FLOW_PER_RESERVOIR), 1 + nodes // 50)
+            ),
+            "relief": None,
+        }
+    return usual
 
 
 def _check(recipe: Recipe) -> None:
@@ -212,9 +234,8 @@ def _changed(recipe: Recipe) -> dict[str, Any]:
 def _name(recipe: Recipe) -> str:
     """Different recipes get different names: the rarer options enter as a short digest."""
     changed = _changed(recipe)
-    words = [
-        f"main-n{recipe.nodes}" if recipe.layout == "main" else f"net-n{recipe.nodes}-c{recipe.clusters}"
-    ]
+    towns = f"{'like' if recipe.like else 'net'}-n{recipe.nodes}-c{recipe.clusters}"
+    words = [f"main-n{recipe.nodes}" if recipe.layout == "main" else towns]
     words += [f"{key[0]}{changed[key]}" for key in ("loops", "reservoirs", "periods") if key in changed]
     words.append(f"s{recipe.seed}")
     shown = ("clusters", "loops", "reservoirs", "periods", "seed", "name")

@@ -29,6 +29,7 @@ ROUNDS, COURTESY_ROUNDS = 25, 2
 class Settled:
     problem: Problem
     design: Design
+    heads: Floats  # for each loading case and junction
 
 
 def settle(
@@ -63,10 +64,11 @@ def settle(
         # In a steady state the heads rise exactly as the sources do. EPANET's tanks are run again instead.
         elif not network.needs_epanet:
             problem = assemble(network, problem.rules)
-            verdict = judge(problem, replace(simulation, heads=simulation.heads + rise)).verdict
-            return Settled(problem, design) if verdict == "feasible" else None
+            heads = simulation.heads + rise
+            verdict = judge(problem, replace(simulation, heads=heads)).verdict
+            return Settled(problem, design, heads) if verdict == "feasible" else None
         elif abs(rise) < SPARE_HEAD / 2 and judge(problem, simulation).verdict == "feasible":
-            return Settled(problem, design)
+            return Settled(problem, design, simulation.heads)
     return None
 
 

@@ -5,12 +5,16 @@ Points are complex numbers in metres: one product then turns a point into the fr
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 ARTERIAL, COLLECTOR, LOCAL, SPUR = range(4)
 BLOCKED = -1
 # No street passes closer than this to a node. It is far above the centimetre to which points are rounded.
 GRAZE = 0.5
+
+
+def to_centimetres(point: complex) -> complex:
+    return complex(round(point.real * 100) / 100, round(point.imag * 100) / 100)
 
 
 class StreetMap:
@@ -22,13 +26,16 @@ class StreetMap:
         self._streets_in: defaultdict[int, list[int]] = defaultdict(list)
 
     def add_node(self, point: complex) -> int:
-        self.points.append(complex(round(point.real * 100) / 100, round(point.imag * 100) / 100))
+        self.points.append(to_centimetres(point))
         return len(self.points) - 1
 
     def join(self, first: int, second: int, rank: int) -> None:
-        street = len(self.ends)
         self.ends.append((first, second))
         self.rank.append(rank)
+        self._file(len(self.ends) - 1)
+
+    def _file(self, street: int) -> None:
+        first, second = self.ends[street]
         for cell in self._cells(self.points[first], self.points[second], GRAZE):
             self._streets_in[cell].append(street)
 
@@ -69,18 +76,24 @@ class StreetMap:
                     distance, met = x, street
         return min(free, distance), distance if distance <= reach else math.inf, met
 
-    def is_clear(self, node: int, target: complex, sharpest: float = 0.0) -> bool:
+    def is_clear(
+        self, node: int, target: complex, sharpest: float = 0.0, ignored: Container[int] = ()
+    ) -> bool:
         """Whether a straight street from `node` to `target`, which may be a node, touches no other.
 
         It must also make an angle of at least `sharpest` radians with the streets at both of its ends.
         """
-        points, origin = self.points, self.points[node]
-        length = abs(target - origin)
+        return self._is_clear(self.points[node], target, sharpest, ignored)
+
+    def _is_clear(self, origin: complex, target: complex, sharpest: float, ignored: Container[int]) -> bool:
+        points, length = self.points, abs(target - origin)
         if length < 2 * GRAZE:
             return False
         turn, slope = (target - origin).conjugate() / length, math.tan(sharpest)
         for street in self._near(origin, target, GRAZE):
-            first, second = (points[end] for end in self.ends[street])
+            if street in ignored:
+                continue
+            first, second = points[self.ends[street][0]], points[self.ends[street][1]]
             if first in (origin, target) and second in (origin, target):
                 return False
             if second in (origin, target):

@@ -1,4 +1,4 @@
-"""Smooth ground: a sum of waves, on a slope that falls away from the reservoirs."""
+"""The ground: a sum of waves, on a slope that falls away from the reservoirs."""
 
 import math
 
@@ -16,8 +16,11 @@ WAVES = 9
 def ground_levels(points: Points, uplands: Points, relief: float, chance: Chance) -> Floats:
     """Hills and valleys that rise towards the `uplands`. The highest point is `relief` above the lowest."""
     hills = stretched(_waves(points, chance))
-    slope = stretched(-np.asarray(KDTree(as_plane(uplands)).query(as_plane(points))[0]))
-    return np.round(LOWEST_GROUND + relief * stretched(hills + slope), 2)
+    return np.round(LOWEST_GROUND + relief * stretched(hills + rise_towards(points, uplands)), 2)
+
+
+def rise_towards(points: Points, uplands: Points) -> Floats:
+    return stretched(-np.asarray(KDTree(as_plane(uplands)).query(as_plane(points))[0]))
 
 
 def stretched(level: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import os
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,9 +12,12 @@ from ..core.base.errors import InputError, listing
 from ..core.base.files import PathLike, errors_in, folded, read_text
 from ..core.formats.instance_files import read_rules
 from ..core.formats.toml_files import MAX_TOML_BYTES, check_format, parse_toml, to_record
+from ..core.model.network import Network
 from ..generator.catalog import catalog_from_file
+from ..generator.realism.fitting import fit_model
 from ..generator.recipe import Recipe, recipe_from
 from .library import entries
+from .loading import load_network
 
 FAMILY_FORMAT = 1
 MAX_MEMBERS = 10_000
@@ -25,6 +29,7 @@ class Family(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
 
     With `count = N` it stands for N instances, NAME-1 to NAME-N, whose seeds count up from its own.
     A `catalog` is a table as in an instance's rules, or the name of a CSV file beside this one.
+    `like` is "typical", a network file beside this one, a library name, or a table of statistics.
     """
 
     format: Annotated[int, Meta(ge=1)] = FAMILY_FORMAT
@@ -32,8 +37,8 @@ class Family(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     instances: Annotated[list[dict[str, Any]], Meta(min_length=1)]
 
 
-def read_family(path: PathLike) -> list[Recipe]:
-    """The recipe of every member, all checked before any is made."""
+def read_family(path: PathLike, note: Callable[[str], None] = lambda text: None) -> list[Recipe]:
+    """The recipe of every member, all checked before any is made. `note` hears what a model lacks."""
     text = read_text(path, MAX_TOML_BYTES)
     with errors_in(path):
         content = parse_toml(text)
@@ -42,7 +47,8 @@ def read_family(path: PathLike) -> list[Recipe]:
         recipes: list[Recipe] = []
         for number, options in enumerate(family.instances, 1):
             try:
-                recipes += _members(family.defaults | options, Path(path).parent, MAX_MEMBERS - len(recipes))
+                fitted = _fitted(family.defaults | options, Path(path).parent, note)
+                recipes += _members(fitted, Path(path).parent, MAX_MEMBERS - len(recipes))
             except InputError as error:
                 raise InputError(f"[[instances]] number {number}: {error}") from None
         uses = Counter(folded(recipe.name) for recipe in recipes)
@@ -65,6 +71,18 @@ def stored_recipe(instance: str) -> Recipe:
         if not stored:
             raise InputError("there is no [recipe] in it, so the generator did not make this instance")
         return recipe_from(stored)
+
+
+def _fitted(options: dict[str, Any], folder: Path, note: Callable[[str], None]) -> dict[str, Any]:
+    def read(name: PathLike) -> Network:
+        return load_network(name if str(name).lower() in entries() else folder.absolute() / name)
+
+    if not isinstance(model := options.get("like"), str):
+        return options
+    fitted = fit_model(model, read)
+    for text in fitted.notes:
+        note(f"{model}: {text}")
+    return fitted.applied_to(options)
 
 
 def _members(options: dict[str, Any], folder: Path, room: int) -> list[Recipe]:

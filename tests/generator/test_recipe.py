@@ -33,7 +33,7 @@ from wdnbench.generator.recipe import Recipe, recipe_from, varied
         ({"nodes": 5, "name": "NUL"}, "can't name a file"),
         ({"nodes": 5, "layout": "main", "loops": 1}, "loops does not apply"),
         ({"nodes": 100_001, "layout": "main"}, "past the limit"),
-        ({"nodes": 5, "format": 2, "novelty": 1}, "format 2.*upgrade"),
+        ({"nodes": 5, "format": 3, "novelty": 1}, "format 3.*upgrade"),
         ({"nodes": 5, "generator": 2}, "generator 2.*upgrade"),
     ],
 )
