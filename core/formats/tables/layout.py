@@ -157,10 +157,10 @@ def _starts_table(row: Row, body: list[Row]) -> bool:
         return False
     if has_figures(row):  # the pipes of a table that runs across, unless it is only folded
         return is_key(first) and not any(map(is_key, body[0].filled[:2]))
-    names = (cell for cell in row.filled if len(cell) < 60)
-    return any(
-        is_key(cell) or mentions(cell, DIAMETER) or is_only(cell, f"{COST}|{METHOD}") for cell in names
-    )
+    names = [cell for cell in row.filled if len(cell) < 60]
+    if any(is_key(cell) or mentions(cell, DIAMETER) for cell in names):
+        return True
+    return not mentions(first, COST) and any(is_only(cell, f"{COST}|{METHOD}") for cell in names)
 
 
 def _carried(head: list[Row], body: list[Row]) -> list[Row]:

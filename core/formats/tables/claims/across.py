@@ -7,6 +7,7 @@ from ..grids.cells import is_value
 from ..grids.grid import Row
 from ..headings import is_key, is_pipe_key
 from ..layout import Table, has_figures, is_id_like
+from .figures import is_cost
 from .pipes import Pipes
 
 
@@ -14,10 +15,15 @@ def upright(table: Table, pipes: Pipes) -> Table:
     if not table.rows:
         return table
     first = _from_key(table.rows[0])
-    above = [row for row in table.head[-2:] if _lists_pipes(row, pipes)]
+    above = [row for row in table.head[-2:] if _lists_pipes(row, pipes, table.left)]
     if is_pipe_key(first.filled[0]) and _runs_down(table.rows[1:], first, pipes):  # headed Pipe, 1, 2, 3
         return replace(table, head=[*table.head, table.rows[0]], body=table.rows[1:])
-    if above or (len(table.rows) > 1 and _lists_pipes(first, pipes)):
+    is_headed = any(is_pipe_key(cell) for heading in table.headings[: table.left + 1] for cell in heading)
+    if above or (
+        len(table.rows) > 1
+        and _lists_pipes(first, pipes, table.left)
+        and not (is_headed and is_value(first.filled[0]))
+    ):
         return _turned(table, [*above[-1:], *table.rows] if above else [first, *table.rows[1:]], pipes)
     return _vectors(table, pipes)
 
@@ -34,15 +40,19 @@ def _runs_down(rows: list[Row], header: Row, pipes: Pipes) -> bool:
     return 2 * down > len(labels) and len(header.filled) <= (len(pipes.required) or down)
 
 
-def _lists_pipes(row: Row, pipes: Pipes) -> bool:
+def _lists_pipes(row: Row, pipes: Pipes, left: int) -> bool:
     cells = row.filled
     if is_pipe_key(cells[0]):
         named = sum(bool(pipes.named(cell) or pipes.duplicated(cell) or is_value(cell)) for cell in cells[1:])
         named = named if pipes.index else sum(map(is_id_like, cells[1:])) * has_figures(row)
         return 2 * named >= len(cells) and named > 0
-    names = [name for cell in cells if (name := pipes.one(cell) or pipes.one(cell.lstrip("dDxX_")))]
+    names = [
+        name
+        for cell in cells
+        if (name := pipes.one(cell) or pipes.one(cell.lstrip("dDxX_")) or pipes.duplicated(cell))
+    ]
     order = [pipes.index[name] for name in names]
-    is_labelled = not row.cells[0] or not (is_value(cells[0]) or pipes.one(cells[0]))
+    is_labelled = not row.cell(left) or not (is_value(cells[0]) or pipes.one(cells[0]))
     is_enough = len(names) > 2 and 2 * len(names) > len(cells) and not is_key(cells[0])
     return is_enough and order == sorted(set(order)) and (is_labelled or tuple(names) == pipes.decided)
 
@@ -52,8 +62,9 @@ def _turned(table: Table, rows: list[Row], pipes: Pipes) -> Table:
     corner = rows[0].cell(left := min(row.indent for row in rows))
     has_labels = not (is_value(corner) or pipes.one(corner))
     stretches: list[list[Row]] = []
-    for row in map(_from_key, rows):
-        if not stretches or (row.cell(left) == corner and _lists_pipes(row, pipes)):
+    totals = [row for row in rows if is_cost(row.filled[0]) and len(row.filled) < len(rows[0].filled) - 1]
+    for row in (_from_key(row) for row in rows if row not in totals):
+        if not stretches or (row.cell(left) == corner and _lists_pipes(row, pipes, left)):
             stretches.append([])
         elif is_key(row.cell(left)) and not is_pipe_key(row.cell(left)):  # the nodes follow
             break
@@ -79,6 +90,7 @@ def _turned(table: Table, rows: list[Row], pipes: Pipes) -> Table:
     body = [
         Row.of(line, [name, *(cells.get(at, "") for at in range(len(names)))]) for line, name, cells in turned
     ]
+    body += [Row(row.line, [row.filled[0], *[""] * len(names), *row.filled[1:]]) for row in totals]
     return _rebuilt(table, ["Pipe", *names], [row for row in body if row.cells], rows[0].line)
 
 

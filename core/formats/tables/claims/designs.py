@@ -11,7 +11,7 @@ from ....base.units import DIAMETER_UNITS
 from ....model.problem import Problem
 from ....model.solution import Reading, Solution
 from ..grids.cells import refuse_formula
-from ..headings import DIAMETER, has_word, mentions
+from ..headings import COST, DIAMETER, has_word, mentions
 from .blocks import Block
 from .claim import Found, Hints, rough_cost, with_cost
 from .columns import OPTION, Column, design_columns, is_named, refuse_half_existing
@@ -65,6 +65,8 @@ class Designs:
             if not (empty and self.rows.entries):
                 return
         refuse_repeats(self.rows)
+        for entry in (entry for entry in self.rows.entries if entry.fault):
+            raise InputError(entry.fault, line=entry.line)
         designs, candidates = set(self.designs), sorted([*self.designs, *empty], key=lambda column: column.at)
         try:
             figures = figures_of(self.block, self.rows, self.columns, candidates)
@@ -93,7 +95,12 @@ class Designs:
         for cell in costs.values():
             refuse_formula(cell, None)
         cost = the_cost(costs, rough_cost(self.pipes.problem, design)) if costs else None
-        notes = (*reading.notes, *self.notes)
+        unused = [] if cost or self.hints.has_cost else [label for label in figures if has_word(label, COST)]
+        notes = (
+            *reading.notes,
+            *self.notes,
+            *(f"the row {label!r} is not taken as a claim" for label in unused),
+        )
         reading = replace(
             reading, sheet=table.grid.sheet, table=table.name, column=name, figures=figures, notes=notes
         )
@@ -111,9 +118,9 @@ class Designs:
         unit = column.unit or self._unit_by_fit(column, usual_unit)
         if problem:
             _refuse_options(column, unit, problem)
-        if not is_named(column.heading, self.hints.column):
-            refuse_half_existing(column, self.rows, self.pipes)
         cells = with_actions(column, self.columns, self.designs) if self.pipes.existing else column.cells
+        if cells is column.cells and not is_named(column.heading, self.hints.column):
+            refuse_half_existing(column, self.rows, self.pipes)
         sizes = SizeReader(
             cells, unit, self.pipes.catalog, self.block.table.grid.style(map(bare, set(cells)))
         )

@@ -59,8 +59,6 @@ def _meant_by(action: str) -> str | None:
 def refuse_slips(column: Column, rows: Rows, pipes: Pipes, is_alone: bool) -> None:
     """A size must not be lost, nor taken from its neighbour."""
     for entry in rows.entries:
-        if entry.fault:
-            raise InputError(entry.fault, line=entry.line)
         if entry.is_short and not any(entry.cells[column.at :]) and (is_alone or not pipes.existing):
             raise InputError("the row ends before the column of diameters", line=entry.line)
     catalog = pipes.catalog

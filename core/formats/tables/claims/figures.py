@@ -37,6 +37,7 @@ def is_statistic(label: str) -> bool:
 
 
 def is_cost(label: str) -> bool:
+    label = re.sub(r"(?i)\b(best )?(of|over|after|in) [\d,]+ \w+", "", label)  # best of 30 runs
     if "%" in label or has_word(label, _NOT_THE_COST) or re.search(r"/ ?(m|ft)\b", label):
         return False
     money = f"grand|{PIPE}|value|function|usd|eur|k|millions?|thousands?|x"
@@ -45,7 +46,7 @@ def is_cost(label: str) -> bool:
 
 def read_cost(cell: str, label: str = "", about: float | None = None) -> Cost:
     """`about` is the order of the true cost. It tells 6,081 from 6.081, and finds an unstated scale."""
-    text = unmarked(cell)
+    text = unmarked(re.sub(r" ?(\([^()]*%\)|\[[\d, ]+\])$", "", cell))
     found = re.search(DIGITS, text)
     numbers = readings(found[0].rstrip(".")) if found else []
     rest = f"{text[: found.start()]} {text[found.end() :]}" if found else ""

@@ -52,6 +52,8 @@ def _belongs_to(before: str, token: str) -> bool:
         return False
     if token[:1] in "([" or CURRENCY.fullmatch(before) or before.endswith((",", "×")) or before == "DN":
         return True
+    if before.lower() in ("total", "best", "least", "minimum") and token.lower().startswith("cost"):
+        return True
     if not is_number(before):
         return False
     is_group = re.fullmatch(r"0\d\d", token) and re.fullmatch(r"[\d ]+", before)  # 1 000

@@ -25,7 +25,7 @@ _LINEAR_UNITS = {
 _LENGTH = (
     r"(?<![\w.,^])(\d{1,3}(?:,000)?(?:[.,]\d\d?)?|1000)[- ]?(m|metres?|meters?|ft|foot|feet|lf)\b(?![23²³/])"
 )
-_PIECE = r"pieces?|pcs?|each|ea|sticks?|bars?|joints?|coils?|rolls?|stück"
+_PIECE = r"pieces?|pcs?|each|ea|sticks?|coils?|rolls?|stück"
 
 
 def unit_costs(table: Table, fields: list[Field], units: Units) -> tuple[Floats, Field, str]:
@@ -81,7 +81,7 @@ def _length_priced(
         return stated
     per = re.search(r"(?:/|\bper\b|\bpro\b)\s*(?:unit )?(\w+)", heading)
     is_piece = has_word(heading, _PIECE) or (
-        per is not None and per[1] in ("pipe", "length") and "unit" not in per[0]
+        per is not None and per[1] in ("pipe", "length", "joint", "bar") and "unit" not in per[0]
     )
     if lengths and is_piece:
         unit = unit_in(lengths[0].title) or units.length_unit
