@@ -68,6 +68,7 @@ def _names(heading: str, pattern: str, besides: str) -> bool:
 
 def is_pipe_key(heading: str) -> bool:
     """Whether it heads the IDs of pipes. `Pipe (mm)` heads their sizes."""
+    heading = re.sub(rf"(?i) ?[/\\] ?({METHOD}|{NODE})$|^({METHOD}|{NODE}) ?[/\\] ?", "", heading)  # a corner
     return _names(heading, PIPE, f"{NUMBERING}|i|j|duplicated") and not units_set_apart(heading)
 
 

@@ -38,7 +38,24 @@ class Table:
     @cached_property
     def rows(self) -> list[Row]:
         """The body without its notes."""
-        return [row for row in self.body if has_figures(row) or len(set(row.filled)) > 1]
+        rows, is_aside = list[Row](), False
+        for row in self.body:
+            if not has_figures(row) and len(set(row.filled)) == 1:  # a subheading may bring other values
+                is_aside = is_only(row.text, QUANTITY, "min|minimum|critical|nodal|pipes?") or (
+                    is_aside and not mentions(row.text, DIAMETER)
+                )
+            elif not (is_aside and is_id_like(row.cells[row.indent])):
+                rows.append(row)
+        return rows
+
+    @cached_property
+    def figures_above(self) -> list[Row]:
+        """Rows such as the costs, between the names of the methods and the rest of the header."""
+        return [
+            row
+            for row in self.head
+            if len(row.filled) > 2 and mentions(row.filled[0], f"{COST}|ω") and has_figures(row)
+        ]
 
     @cached_property
     def left(self) -> int:
@@ -53,7 +70,7 @@ class Table:
 
     @cached_property
     def header(self) -> list[Row]:
-        rows = [row for row in self.head if not is_caption(row)]
+        rows = [row for row in self.head if not is_caption(row) and row not in self.figures_above]
         if self.width - self.left == 1 and not (rows and len(rows[-1].cells) > self.width):
             return rows[-1:]
         if self.grid.is_loose:
@@ -106,7 +123,12 @@ class Table:
     @property
     def place(self) -> str:
         sheet = f"sheet {self.grid.sheet!r}" if self.grid.sheet else None
-        return ", ".join(filter(None, (sheet, self.name))) or f"the table at line {self.body[0].line}"
+        title = next(
+            (repr(row.text) for row in self.remarks[:1] if row in self.head and len(row.text) < 40), None
+        )
+        return (
+            ", ".join(filter(None, (sheet, self.name))) or title or f"the table at line {self.body[0].line}"
+        )
 
 
 def is_id_like(cell: str) -> bool:

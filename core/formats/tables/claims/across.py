@@ -5,7 +5,7 @@ from dataclasses import replace
 from ....base.errors import InputError
 from ..grids.cells import is_value
 from ..grids.grid import Row
-from ..headings import is_key, is_pipe_key
+from ..headings import is_key, is_node_key, is_pipe_key
 from ..layout import Table, has_figures, is_id_like
 from .figures import is_cost
 from .pipes import Pipes
@@ -14,18 +14,16 @@ from .pipes import Pipes
 def upright(table: Table, pipes: Pipes) -> Table:
     if not table.rows:
         return table
-    first = _from_key(table.rows[0])
-    above = [row for row in table.head[-2:] if _lists_pipes(row, pipes, table.left)]
-    if is_pipe_key(first.filled[0]) and _runs_down(table.rows[1:], first, pipes):  # headed Pipe, 1, 2, 3
-        return replace(table, head=[*table.head, table.rows[0]], body=table.rows[1:])
+    first, *others = [_from_key(table.rows[0]), *table.rows[1:]]
+    if is_key(first.filled[0]) and _runs_down(others, first, pipes):  # headed Pipe, 1, 2, 3
+        return replace(table, head=[*table.head, table.rows[0]], body=others)
+    for row in table.head[:-3:-1]:
+        if _lists_pipes(row, pipes, table.left) and not _runs_down(table.rows, row, pipes):
+            return turned(table, [row, *table.rows], pipes)
     is_headed = any(is_pipe_key(cell) for heading in table.headings[: table.left + 1] for cell in heading)
-    if above or (
-        len(table.rows) > 1
-        and _lists_pipes(first, pipes, table.left)
-        and not (is_headed and is_value(first.filled[0]))
-    ):
-        return _turned(table, [*above[-1:], *table.rows] if above else [first, *table.rows[1:]], pipes)
-    return _vectors(table, pipes)
+    if others and _lists_pipes(first, pipes, table.left) and not (is_headed and is_value(first.filled[0])):
+        return turned(table, [first, *others], pipes)
+    return table
 
 
 def _from_key(row: Row) -> Row:
@@ -37,7 +35,11 @@ def _from_key(row: Row) -> Row:
 def _runs_down(rows: list[Row], header: Row, pipes: Pipes) -> bool:
     labels = [row.cell(header.indent) for row in rows]
     down = sum(bool(pipes.named(label)) if pipes.index else is_value(label) for label in labels)
-    return 2 * down > len(labels) and len(header.filled) <= (len(pipes.required) or down)
+    return (
+        is_key(header.filled[0])
+        and 2 * down > len(labels)
+        and len(header.filled) <= (len(pipes.required) or down)
+    )
 
 
 def _lists_pipes(row: Row, pipes: Pipes, left: int) -> bool:
@@ -46,31 +48,27 @@ def _lists_pipes(row: Row, pipes: Pipes, left: int) -> bool:
         named = sum(bool(pipes.named(cell) or pipes.duplicated(cell) or is_value(cell)) for cell in cells[1:])
         named = named if pipes.index else sum(map(is_id_like, cells[1:])) * has_figures(row)
         return 2 * named >= len(cells) and named > 0
-    names = [
-        name
-        for cell in cells
-        if (name := pipes.one(cell) or pipes.one(cell.lstrip("dDxX_")) or pipes.duplicated(cell))
-    ]
+    names = [name for cell in cells if (name := pipes.one(cell) or pipes.duplicated(cell))]
     order = [pipes.index[name] for name in names]
     is_labelled = not row.cell(left) or not (is_value(cells[0]) or pipes.one(cells[0]))
-    is_enough = len(names) > 2 and 2 * len(names) > len(cells) and not is_key(cells[0])
+    is_enough = len(names) > 2 and 2 * len(names) > len(cells) and not is_node_key(cells[0])
     return is_enough and order == sorted(set(order)) and (is_labelled or tuple(names) == pipes.decided)
 
 
-def _turned(table: Table, rows: list[Row], pipes: Pipes) -> Table:
+def turned(table: Table, rows: list[Row], pipes: Pipes) -> Table:
     """The row of pipes may come again further down, where a long table is folded."""
     corner = rows[0].cell(left := min(row.indent for row in rows))
-    has_labels = not (is_value(corner) or pipes.one(corner))
+    has_labels = not (is_value(corner) or pipes.one(corner) or is_cost(corner))
     stretches: list[list[Row]] = []
     totals = [row for row in rows if is_cost(row.filled[0]) and len(row.filled) < len(rows[0].filled) - 1]
     for row in (_from_key(row) for row in rows if row not in totals):
         if not stretches or (row.cell(left) == corner and _lists_pipes(row, pipes, left)):
             stretches.append([])
-        elif is_key(row.cell(left)) and not is_pipe_key(row.cell(left)):  # the nodes follow
+        elif is_node_key(row.cell(left)):  # the nodes follow
             break
         stretches[-1].append(row)
     labels: dict[tuple[str, int], int] = {}
-    turned: list[tuple[int, str, dict[int, str]]] = []
+    columns: list[tuple[int, str, dict[int, str]]] = []
     for top, *others in stretches:
         seen: dict[str, int] = {}
         places = []
@@ -82,37 +80,16 @@ def _turned(table: Table, rows: list[Row], pipes: Pipes) -> Table:
                 raise InputError("the row and the row of pipes differ in length", line=row.line)
         for column in range(left + has_labels, max(len(row.cells) for row in (top, *others))):
             cells = {place: row.cell(column) for place, row in zip(places, others, strict=True)}
-            name = top.cell(column)
-            turned.append(
-                (others[0].line if others else top.line, pipes.one(name.lstrip("dDxX_")) or name, cells)
-            )
+            columns.append((others[0].line if others else top.line, top.cell(column), cells))
     names = [f"{corner} {label}" if is_value(label) else label or f"row {count}" for label, count in labels]
     body = [
-        Row.of(line, [name, *(cells.get(at, "") for at in range(len(names)))]) for line, name, cells in turned
+        Row.of(line, [name, *(cells.get(at, "") for at in range(len(names)))])
+        for line, name, cells in columns
     ]
     body += [Row(row.line, [row.filled[0], *[""] * len(names), *row.filled[1:]]) for row in totals]
-    return _rebuilt(table, ["Pipe", *names], [row for row in body if row.cells], rows[0].line)
+    return rebuilt(table, ["Pipe", *names], [row for row in body if row.cells])
 
 
-def _vectors(table: Table, pipes: Pipes) -> Table:
-    """Rows that hold a value for each decision, and no IDs."""
-    count, rows = len(pipes.decided), table.rows
-    values = [[cell for cell in row.filled if is_value(cell)] for row in rows[: 1 if count < 3 else None]]
-    if count < 3 or any(is_key(cell) for row in table.header for cell in row.cells):
-        return table
-    if len(values[0]) > 2 and sum(map(len, values)) == count and not pipes.one(values[-1][0]):
-        values, rows = [[cell for line in values for cell in line]], rows[:1]  # one, wrapped
-    labels = [row.filled[0] for row in rows]
-    is_numbered = len(rows) > 2 and len(set(labels)) == len(rows) and all(map(pipes.one, labels))
-    if is_numbered or any(len(line) != count for line in values):
-        return table
-    names = [
-        f"line {row.line}" if is_value(label) else label for label, row in zip(labels, rows, strict=True)
-    ]
-    body = [Row(rows[0].line, list(cells)) for cells in zip(pipes.decided, *values, strict=True)]
-    return _rebuilt(table, ["Pipe", *names], body, rows[0].line)
-
-
-def _rebuilt(table: Table, header: list[str], body: list[Row], line: int) -> Table:
+def rebuilt(table: Table, header: list[str], body: list[Row]) -> Table:
     titles = [Row(0, [row.text]) for row in (*table.head, *table.body[-3:]) if not has_figures(row)]
-    return Table(replace(table.grid, delimiter=""), [*titles, Row(line, header)], body)
+    return Table(replace(table.grid, delimiter=""), [*titles, Row(table.body[0].line, header)], body)

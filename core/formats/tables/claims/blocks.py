@@ -13,12 +13,14 @@ from ..headings import (
     METHOD,
     QUANTITY,
     has_word,
+    is_key,
     is_node_key,
     is_numbering,
     is_pipe_key,
     mentions,
 )
 from ..layout import Heading, Table, is_id_like
+from .figures import is_cost
 from .pipes import Pipes
 
 NO_HEADER = "no header names the columns; a design table has the columns `pipe` and `diameter`"
@@ -71,6 +73,10 @@ def continues(first: Block, second: Block) -> bool:
         return False
     if sorted(names) != sorted(others) and (shared or first.table is not second.table):
         return False
+    if first.table is not second.table and all(
+        any(is_cost(e.label) for e in b.entries) for b in (first, second)
+    ):
+        return False
     is_reordered = names != others and set(names) == set(others) and len(set(names)) == len(names)
     order = [others.index(name) for name in names] if is_reordered else range(len(names))
     first.entries += [
@@ -106,12 +112,12 @@ def _key_columns(table: Table, columns: list[int], pipes: Pipes) -> list[int]:
             if name
         ]
 
+    free = [at for at in columns if not any(has_word(cell, _NO_PIPES) for cell in table.headings[at][-1:])]
     for is_heading in (is_pipe_key, is_numbering):
         keys = [at for at in columns if any(map(is_heading, table.headings[at][-2:]))]
-        keys = [
-            at for at in keys if is_heading is is_pipe_key or not any(map(is_node_key, table.headings[at]))
-        ]
-        keys = [at for at in keys if not any(has_word(cell, _NO_PIPES) for cell in table.headings[at][-1:])]
+        keys = [at for at in keys if is_heading(table.headings[at][-1]) or at in free]
+        if is_heading is is_numbering:
+            keys = [at for at in keys if not any(map(is_node_key, table.headings[at]))]
         if len(keys) > 1 and keys[1] == keys[0] + 1:
             keys = [at for at in keys if known(at)] or keys
             if len(keys) > 1 and labels(keys[0]) != labels(keys[1]):
@@ -121,7 +127,6 @@ def _key_columns(table: Table, columns: list[int], pipes: Pipes) -> list[int]:
             return keys[-1:]
         if keys:
             return keys
-    free = [at for at in columns if not any(has_word(cell, _NO_PIPES) for cell in table.headings[at][-1:])]
     if len(columns) == 2:
         is_swapped = any(mentions(cell, DIAMETER) for cell in table.headings[columns[0]])
         return [at for at in free if at == columns[is_swapped]]
@@ -151,7 +156,7 @@ def _owned(table: Table, columns: list[int], keys: list[int]) -> Iterator[tuple[
         for at in (at for at in columns if first < at < last and at != key):
             heading = table.headings[at]
             at_nodes = (at_nodes or any(map(is_node_key, heading))) and at > key
-            if not (at_nodes or any(map(is_pipe_key, heading[-1:]))) or any(
+            if not (at_nodes or any(map(is_key, heading[-1:]))) or any(
                 mentions(c, DIAMETER) for c in heading[-1:]
             ):
                 places.append(at)
@@ -161,7 +166,7 @@ def _owned(table: Table, columns: list[int], keys: list[int]) -> Iterator[tuple[
 def _entries(table: Table, key: int, places: list[int], keys: list[int]) -> Iterator[Entry]:
     stops = {at for at, heading in enumerate(table.headings) if at in keys or any(map(is_node_key, heading))}
     headed = _headed(table)
-    for row in table.rows:
+    for row in (*table.figures_above, *table.rows):
         first, label = row.cells[row.indent], row.cell(key)
         cells = [row.cell(at) for at in places]
         if not (is_value(first) or is_id_like(first)):  # a total, whose label may stand in any column

@@ -33,6 +33,7 @@ OPTION = r"options?|index|indices|codes?|genes?"
 _BESIDE_QUANTITY = (
     f"{PIPE}|unit|total|min|max|minimum|maximum|mean|no|number|id|factor|usd|eur|s|h|new|existing"
 )
+_OTHER_DIAMETER = f"{BORE}|{OUTER}|equivalent"
 _EXISTING = r"existing|exist|current|original|old|initial|built|before"
 _CHOSEN = r"dup\w*|parallel|new|optim\w+|best|ours?|this|proposed|design|solution"
 
@@ -57,7 +58,7 @@ class Column:
             )
             if is_rate or is_only(cell, f"{QUANTITY}|{COST}", _BESIDE_QUANTITY):
                 return True
-            if mentions(cell, DIAMETER) or CURRENCY.search(cell):
+            if mentions(cell, DIAMETER) or (CURRENCY.search(cell) and not re.search(r"\d[.,\d]\d", cell)):
                 return not mentions(cell, DIAMETER)
         return False
 
@@ -71,8 +72,7 @@ class Column:
 
     @cached_property
     def is_numeric(self) -> bool:
-        filled = [cell for cell in self.cells if not is_blank(cell)]
-        return 2 * sum(map(is_value, filled)) > len(filled)
+        return any(is_value(cell) and not is_blank(cell) for cell in set(self.cells))
 
     @cached_property
     def own_unit(self) -> str | None:
@@ -95,6 +95,23 @@ class Column:
         return np.array([read[cell] for cell in self.cells], dtype=np.float64)
 
 
+def column_of(at: int, heading: Heading, cells: list[str], caption_unit: str | None) -> Column:
+    """Cells such as `18 (457)` give the size in inches and in millimetres, in either order."""
+    pairs = {cell: re.fullmatch(r"(\S+) ?\((\S+)\)", cell) for cell in set(cells) if not is_blank(cell)}
+    inches = {}
+    for cell, pair in pairs.items():
+        both = sorted((max(amounts(part), default=0), part) for part in pair.groups()) if pair else []
+        if cell != "0" and not (both and 24.5 * both[0][0] <= both[1][0] <= 26 * both[0][0]):
+            return Column(at, heading, cells, caption_unit)
+        inches[cell] = both[0][1] if both else cell
+    if not any(pairs.values()):
+        return Column(at, heading, cells, caption_unit)
+    heading = tuple(
+        re.sub(r"(?i)[(\[]?\b(mm|in|inch\w*)\b\.?[)\]]?", "", cell).strip(" ,") for cell in heading
+    )
+    return Column(at, heading, [inches.get(cell, cell) for cell in cells], "in")
+
+
 def design_columns(
     columns: list[Column], rows: Rows, pipes: Pipes, has_options: bool, wanted: str | None
 ) -> tuple[list[Column], list[str]]:
@@ -109,6 +126,12 @@ def design_columns(
         options = [c for c in open_ if has_word(c.title, OPTION) and could_be_options(c.cells, problem)]
         found += [c for c in open_ if fits[c] >= 0.5 or (has_options and could_be_options(c.cells, problem))]
         found = [c for c in found if has_options or c not in options]
+        # A method may be called C, or Williams.
+        named = [c for c in columns if c.is_quantity and not re.search(r"[(\[]\D", c.title)]
+        named = [c for c in named if any(share_of_sizes(c.cells, c.unit or u, catalog) == 1 for u in stated)]
+        named = [c for c in named if any(_resembles(c, other) for other in found[:20])]
+        idle = [c for c in columns if pipes.existing and found and not c.is_quantity and not c.values.any()]
+        open_, found = sorted({*open_, *named}, key=lambda c: c.at), found + named + idle
         found = found or [
             c for c in open_ if any(share_of_sizes(c.cells, u, catalog) > 0.8 for u in DIAMETER_UNITS)
         ]
@@ -120,7 +143,8 @@ def design_columns(
     reasons = {
         c: why for c in found if not is_named(c.heading, wanted) and (why := _why_not(c, rows, pipes, found))
     }
-    if len(reasons) == len(found) == 1 and not _is_all_existing(rows, pipes):
+    is_told = any(has_word(c.title, _EXISTING) for c in found) and pipes.existing
+    if len(reasons) == len(found) == 1 and not (_is_all_existing(rows, pipes) or is_told):
         reasons = {}
     reasons |= dict.fromkeys(set(open_) - set(found), "holds no catalogue sizes")
     notes = [
@@ -149,8 +173,8 @@ def refuse_half_existing(column: Column, rows: Rows, pipes: Pipes) -> None:
 
 def _why_not(column: Column, rows: Rows, pipes: Pipes, found: list[Column]) -> str | None:
     problem, title = pipes.problem, column.title
-    if has_word(title, f"{BORE}|{OUTER}") and any(
-        not has_word(other.title, f"{BORE}|{OUTER}") for other in found[:20]
+    if has_word(title, _OTHER_DIAMETER) and any(
+        not has_word(other.title, _OTHER_DIAMETER) for other in found[:20]
     ):
         return "gives another diameter of the same pipes"
     if has_word(title, _EXISTING) and not has_word(title, _CHOSEN) and (pipes.existing or not problem):

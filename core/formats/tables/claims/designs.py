@@ -14,7 +14,7 @@ from ..grids.cells import refuse_formula
 from ..headings import COST, DIAMETER, has_word, mentions
 from .blocks import Block
 from .claim import Found, Hints, rough_cost, with_cost
-from .columns import OPTION, Column, design_columns, is_named, refuse_half_existing
+from .columns import OPTION, Column, column_of, design_columns, is_named, refuse_half_existing
 from .entries import choices_in, refuse_slips, with_actions
 from .figures import own_constants, the_cost
 from .pipes import Pipes
@@ -30,7 +30,7 @@ class Designs:
         self.block, self.pipes, self.hints, self.rows = block, pipes, hints, sorted_rows(block, pipes)
         entries, unit = self.rows.entries, block.table.stated_unit
         self.columns = [
-            Column(at, heading, [entry.cells[at] for entry in entries], unit)
+            column_of(at, heading, [entry.cells[at] for entry in entries], unit)
             for at, heading in enumerate(block.headings)
         ]
         has_options = hints.options_from is not None

@@ -13,7 +13,7 @@ from ....model.headloss import CONVENTIONS, REFERENCE, HeadLoss
 from ..grids.cells import CURRENCY, DIGITS, last_digit, unmarked
 from ..headings import COST, PIPE, has_word, is_only, outside_brackets, scale_in
 
-_TOTAL = r"total|sum|summe|gesamt\w*|totalcost|objective"
+_TOTAL = r"total|sum|summe|gesamt\w*|totalcost|objective|fitness"
 _NOT_THE_COST = (
     r"average|avg|mean|median|worst|max|maximum|std|sd|deviation|variance|savings?|saved|difference|diff|gap|"
     r"reduction|increase|ratio|relative|above|penalty|evaluations?|iterations?|time|rank|unit|runs|known|bound|index"
@@ -57,7 +57,7 @@ def read_cost(cell: str, label: str = "", about: float | None = None) -> Cost:
         or not 0 <= (plain_number(numbers[0]) or 0) < 1e30
     ):
         raise InputError(f"the cost is {cell[:40]!r}, but must be a number that is not negative")
-    stated = own or scale_in(label)
+    stated = own or scale_in(label.replace("(M)", "($M)"))
     costs = [
         Cost(
             float(f"{(plain_number(number) or 0) * scale:.15g}"),

@@ -10,7 +10,7 @@ from ..headings import PIPE
 
 _DASH = r"\s*(?:[-\u2010-\u2015\u2212~\u2026]+|\.\.+|\bto\b|\bthrough\b)\s*"
 _RANGE = re.compile(rf"(?i)(\D*?)(\d{{1,7}}){_DASH}(?:\1)?(\d{{1,7}})")
-_PREFIX = re.compile(rf"(?i)^(?:{PIPE}|p|l)[-_. ]*(?:no\.? ?)?(?=\d)")
+_PREFIX = re.compile(rf"(?i)^(?:{PIPE}|p|l|d|x)[-_. ]*(?:no\.? ?)?(?=\d)")
 OTHERS = re.compile(rf"(?i)(all |the )*(others?|remaining|rest|else)( (?:{PIPE}))?|all( (?:{PIPE}))?")
 
 
@@ -41,7 +41,7 @@ class Pipes:
         if label in self.index:
             return label
         for written in (label, unmarked(label)) if self.index and len(label) < 300 else ():
-            bare = written.strip("[]().: ")
+            bare = re.sub(r"(?<=\w) ?\(.*\)$", "", written).strip("[]().: ")
             for key in (written, bare, re.sub(r"[.,]0+$", "", bare), _PREFIX.sub("", bare)):
                 if name := self._loosely.get(key.casefold()):
                     return name

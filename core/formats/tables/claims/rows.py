@@ -63,6 +63,12 @@ def sorted_rows(block: Block, pipes: Pipes) -> Rows:
             rows.unknown += 1
         elif not STATED_COST.fullmatch(label):
             rows.strays.append(entry)
+    last = max((entry.line for entry in rows.entries), default=0)
+    if below := [
+        entry.line for entry in rows.figures if entry.line > last
+    ]:  # the pipes end at the first figure
+        rows.figures += [entry for entry in rows.strays if entry.line > below[0]]
+        rows.strays = [entry for entry in rows.strays if entry.line <= below[0]]
     listed = rows.listed
     rows.pipes += [([name for name in pipes.decided if name not in listed], entry) for entry in others]
     return rows

@@ -13,10 +13,12 @@ from ..grids.grid import Grid
 from ..headings import DIAMETER, has_word, words
 from ..layout import Table, tables_in
 from .across import upright
+from .bare_costs import bare_costs
 from .blocks import NO_HEADER, Block, blocks_in, continues
 from .claim import Found, Hints
 from .columns import is_named
 from .designs import Designs
+from .lists import with_pipes
 from .pipes import Pipes
 from .rows import refuse_repeats
 
@@ -27,13 +29,16 @@ def claims_in(grids: Iterable[Grid], problem: Problem | None, hints: Hints) -> l
     """In the order of the file. Beside tables that fit the instance, those that don't are only named."""
     pipes = Pipes(problem)
     blocks: list[Block] = []
+    compared: list[list[tuple[Table, Found]]] = []  # beside designs they may be about any network
     faults: list[tuple[Table, InputError]] = []
     for table in (table for grid in grids for table in tables_in(grid)):
         try:
-            new = blocks_in(upright(table, pipes), pipes)
+            new = blocks_in(with_pipes(upright(table, pipes), pipes), pipes)
         except InputError as error:
             faults.append((table, error))
             continue
+        if not new and (costs := list(bare_costs(table, problem))):
+            compared.append([(table, each) for each in costs])
         for block in new:
             if len(block.entries) > _LONG and (long := Designs(block, pipes, hints)).designs:
                 refuse_repeats(long.rows)
@@ -50,6 +55,8 @@ def claims_in(grids: Iterable[Grid], problem: Problem | None, hints: Hints) -> l
             raise InputError(f"no table has the pipes and sizes of {problem.name}; those of {places} differ")
         fitting, foreign = read, []
     found = [(each.block.table, claim) for each in fitting for claim in _once(list(each.found()))]
+    if not found and len(compared) == 1:
+        found = compared[0]
     if not found:
         notes = [note for each in read for note in each.notes]
         raise InputError(f"no column holds a design: {notes[0].partition(', so')[0]}" if notes else NO_HEADER)
@@ -76,6 +83,10 @@ def the_one(found: list[Found], column: str | None) -> Solution:
         )
         if not chosen:
             raise InputError(f"no design is headed {column!r}; the file has {_names(found)}")
+    if not any(each.has_design for each in chosen):
+        raise InputError(
+            f"{_names(chosen)}: a cost and no design, which `wdnbench audit` holds against the bound"
+        )
     if len(chosen) > 1:
         sheets = {e.claim.reading.sheet for e in chosen if isinstance(e.claim, Solution) and e.claim.reading}
         flag = "--sheet or --column" if len(sheets) > 1 else "--column"
@@ -85,10 +96,6 @@ def the_one(found: list[Found], column: str | None) -> Solution:
         )
     if isinstance(chosen[0].claim, InputError):
         raise chosen[0].claim
-    if not chosen[0].has_design:
-        raise InputError(
-            f"{_names(chosen)} has a cost and no design; `wdnbench audit` holds it against the bound"
-        )
     return chosen[0].claim
 
 

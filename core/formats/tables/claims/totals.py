@@ -3,6 +3,8 @@
 import re
 from collections.abc import Mapping
 
+import numpy as np
+
 from ....base.errors import InputError
 from ....base.text import counted
 from ..grids.cells import is_number, is_value
@@ -11,7 +13,7 @@ from .blocks import Block
 from .columns import Column
 from .figures import is_cost
 from .rows import STATED_COST, Rows
-from .sizes import is_blank
+from .sizes import amounts, is_blank
 
 Figures = dict[str, str]  # cells by the label of their row
 
@@ -37,6 +39,13 @@ def figures_of(block: Block, rows: Rows, columns: list[Column], claims: list[Col
             owner = next((design for design in reversed(designs) if design.at < column.at), designs[0])
             costs = costs_in(figures[column.at])
             figures[owner.at] |= {f"{label} {column.heading[-1]}": cell for label, cell in costs.items()}
+    for design in designs:  # a total may only add up the diameters
+        own, total = figures[design.at], np.nansum(design.values)
+        figures[design.at] = {
+            label: cell
+            for label, cell in own.items()
+            if has_word(label, COST) or not np.isclose(amounts(cell), total).any()
+        }
     if len(claims) == 1 and not costs_in(own := figures[claims[0].at]):
         numbers = {e.label: set(filter(is_number, e.cells)) for e in rows.figures if has_word(e.label, COST)}
         own |= costs_in(

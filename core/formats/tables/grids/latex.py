@@ -36,15 +36,17 @@ def latex_grids(text: str) -> list[Grid]:
         return [Grid(_rows(text, 1, "", ""))]
     macros, line, before = own_macros(text) if spans else {}, 1, 0
     grids: list[Grid] = []
+    numbers: dict[int, int] = {}  # by the place of the caption, which several tabulars may share
     floats = [found.start() for found in _FLOAT.finditer(text)]
     for name, start, end in spans:
         if name in _WITH_WIDTH:
             start = argument(text, start)[1]
         columns, start = argument(text, text.find("{", start) if name.endswith("tabu") else start)
         line, before = line + text.count("\n", before, start), start
-        caption = _caption(text, floats, start, end)
-        title = f"Table {len(grids) + 1}: {without_raised(tex_text(expanded(caption, macros)))}"
-        grids.append(Grid(_rows(expanded(text[start:end], macros), line, columns, title.rstrip(": "))))
+        at, caption = _caption(text, floats, start, end)
+        number = numbers.setdefault(at, len(numbers) + 1) if caption else None
+        title = f"Table {number}: {without_raised(tex_text(expanded(caption, macros)))}" if caption else ""
+        grids.append(Grid(_rows(expanded(text[start:end], macros), line, columns, title)))
     return grids
 
 
@@ -64,14 +66,15 @@ def _environments(text: str) -> Iterator[tuple[str, int, int]]:
     yield from opened[0][2]
 
 
-def _caption(text: str, floats: list[int], start: int, end: int) -> str:
-    """That of the float around the table, or of a longtable itself."""
+def _caption(text: str, floats: list[int], start: int, end: int) -> tuple[int, str]:
+    """The place and text of that of the float around the table, or of a longtable itself."""
     opening = max((at for at in floats if at < start), default=None)
     closing = opening is not None and re.compile(r"(?i)\\end\{\w*table\*?\}").search(text, opening)
     first, last = (opening or 0, closing.end()) if closing and closing.end() > end else (start, end)
     captions = list(re.compile(r"\\caption\*?(?![a-z])").finditer(text, first, last))
     above = [found for found in captions if found.start() < start]
-    return argument(text, (above[-1] if above else captions[0]).end())[0] if captions else ""
+    at = (above[-1] if above else captions[0]).end() if captions else 0
+    return at, argument(text, at)[0] if captions else ""
 
 
 def _rows(body: str, line: int, columns: str, title: str) -> Iterator[Row]:

@@ -28,11 +28,23 @@ _SILENT = {
     )
     for name in names.split()
 }
+# What is printed between the first two arguments.
+_BETWEEN = {"numrange": "\u2013", "SI": " ", "qty": " ", "diagbox": "/", "backslashbox": "/", "frac": "/"}
 _SYMBOLS = {
     **dict.fromkeys(("\\", ",", ";", ":", " ", "\n", "quad", "qquad", "newline"), " "),
     **{mark: mark for mark in "&%#_"},
     **{"$": "\0", "textdollar": "\0", "euro": "€", "texteuro": "€", "pounds": "£", "times": "×", "cdot": "×"},
-    **{"omega": "ω", "Omega": "ω", "dag": "†", "dagger": "†", "ddag": "‡", "ddagger": "‡", "ast": "*"},
+    **{
+        "omega": "ω",
+        "Omega": "ω",
+        "alpha": "α",
+        "beta": "β",
+        "dag": "†",
+        "dagger": "†",
+        "ddag": "‡",
+        "ddagger": "‡",
+        "ast": "*",
+    },
     **{"textendash": "\u2013", "textemdash": "\u2014", "ldots": "\u2026", "dots": "\u2026", "prime": "'"},
     **{"milli": "m", "centi": "c", "kilo": "k", "mega": "M", "metre": "m", "meter": "m", "inch": "in"},
     **{
@@ -81,9 +93,9 @@ def tex_text(source: str) -> str:
         elif name.startswith("cite"):
             key, at = argument(source, at)
             parts.append(f" [{key}]")
-        elif name in ("numrange", "SI", "qty"):
+        elif name in _BETWEEN:
             first, at = argument(source, at)
-            parts.append(first + ("\u2013" if name == "numrange" else " "))
+            parts.append(_COMMAND.sub(lambda inner: _SYMBOLS.get(inner[1], ""), first) + _BETWEEN[name])
         elif name in _SILENT:
             for _ in range(_SILENT[name]):
                 at = argument(source, at)[1]
