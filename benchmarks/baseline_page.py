@@ -1,83 +1,213 @@
-"""Writes docs/baseline.md from the stored baseline, validating every design. It runs no solver."""
+"""Writes docs/baseline.md and the README's table from the stored baseline, validating every design.
+
+`--run campaign` first makes the runs that the baseline lacks: those of a new instance, or of a solver's new
+revision, which then replace the old. `--run equal-time` does that for the other track, and needs idle cores.
+"""
 
 import argparse
+import re
 import sys
+from collections import defaultdict
 from pathlib import Path
+from statistics import fmean
+
+from msgspec import structs
 
 from wdnbench.core.base.errors import listing
 from wdnbench.core.base.files import write_file
-from wdnbench.leaderboard.ranking import presentation
-from wdnbench.leaderboard.ranking.options import DEFAULT_TARGET
+from wdnbench.leaderboard.campaign.plan import Campaign, make_plan
+from wdnbench.leaderboard.campaign.runner import run_campaign
+from wdnbench.leaderboard.ranking.headline import without_papers
 from wdnbench.leaderboard.ranking.overall import comparisons
+from wdnbench.leaderboard.ranking.presentation import percent, scope
 from wdnbench.leaderboard.ranking.standings import standings
-from wdnbench.leaderboard.ranking.tables import as_markdown
 from wdnbench.leaderboard.results.checked import verify
 from wdnbench.leaderboard.results.folder import BASELINE, ResultsFolder
+from wdnbench.leaderboard.results.result import parse_result
+from wdnbench.solvers.registry import TUNED_SIBLINGS, revision_of
 
+ROOT = Path(__file__).parents[1]
+IN_README = re.compile(r"^- \*\*\[Baseline\].*?^\|.*?\n\n.*?\n\n", re.MULTILINE | re.DOTALL)
+HEADLINE = """\
+- **[Baseline](docs/baseline.md).** Mean gap to the best-known cost on looped networks:
+
+{table}
+
+The six tuned baselines are the ones to beat; [the papers' settings](docs/baseline.md#the-papers-settings) do far worse.
+
+"""
 PAGE = """\
 # The baseline leaderboard
 
-The package holds {runs:,} runs on {instances} instances, each with a budget of {budget} and
-default parameters. {failed} There are ten seeds, and three on `daily` and from `large-5000` up.
-
-Together the searches took {minutes:,.0f} minutes ({machines}). Other programs shared
-the cores for most of that time, so the seconds overstate what a run takes by a varying factor.
-Costs and evaluation counts are not affected.
-
-The campaign is `leaderboard/data/baseline/campaign.toml`, and its results lie beside it.
-`python benchmarks/baseline_page.py` writes this page from them. [Leaderboards](leaderboards.md) defines the
-figures; success here is a cost within {target:g}% of the best known. For all the figures on an instance:
+The package holds {runs:,} runs on {instances} instances, all with default parameters. {failed} Their campaigns are in
+`leaderboard/data/baseline`, and `python benchmarks/baseline_page.py` writes this page from them.
+[Leaderboards](leaderboards.md) defines the figures. A gap is to the best-known cost, which may come from longer runs
+or from a proof, and success is a gap of at most 1%. For everything on one instance:
 
 ```sh
 wdnbench leaderboard --instances hanoi
 ```
 
-## Overall
+## Looped networks
 
-{overall}
+Ten seeds. An evaluation buys `hybrid` more than it buys the others, since its dynamic programmes are not counted.
+
+{looped}
+{equal_time}
+## Trees
+
+`hybrid` sizes a tree exactly, in about ten counted evaluations.
+
+{trees}
 
 ## By instance
 
-The best-known costs are the library's, and may come from longer runs or from a proof.
+Mean gap in %, under 100,000 evaluations. A name with `*` stands for the mean over those instances.
 
-{summary}
+{by_instance}
+
+## The papers' settings
+
+These keep the [values that their papers chose](solvers.md) for other networks. The ranks are among all the solvers, and
+a mean gap covers only the runs that found a feasible design.
+
+{papers}
+
+## The rest of the library
+
+Mean gap in %, under 100,000 evaluations, with three seeds on `daily` and from `large-5000` up. In brackets is the share of
+runs with a feasible design, where not all had one.
+
+{rest}
+"""
+EQUAL_TIME = """
+## Equal time
+
+Here what a solver does between evaluations is paid for. Five seeds, one run at a time ({machines}).
+
+{table}
 """
 
 
-def page(contests):
-    rows = [row for row in standings(contests) if not row.self_reported]
-    results = [checked.result for contest in contests for checked in contest.results]
-    overall = []
-    for position, comparison in enumerate(comparisons(rows)):
-        overall += [as_markdown(presentation.rank_table(comparison))]
-        overall += [f"Instances: {listing(comparison.instances, most=7)}."]
-        if len(comparison.pairs) == 1:
-            overall[-1] += f" Wilcoxon signed-rank test: p = {comparison.pairs[0].p:.2g}."
-        elif position == 0:
-            overall += [as_markdown(presentation.pair_table(comparison))]
+def run(folder, plan, jobs):
+    run_campaign(make_plan(BASELINE / f"{plan}.toml", Campaign()), folder, processes=jobs, note=print)
+    stored = {result.key for result in folder.read()[0] if not result.failure}
+
+    def is_replaced(result):
+        latest = structs.replace(result, revision=revision_of(result.solver)).key
+        return latest != result.key and latest in stored
+
+    with folder.locked():
+        for file in folder.path.glob("runs/*/*.jsonl"):
+            lines = file.read_bytes().splitlines(keepends=True)
+            if lines != (kept := [line for line in lines if not is_replaced(parse_result(line))]):
+                write_file(file, b"".join(kept))
+
+
+def table(header, rows):
+    lines = [header, ["---", *["---:"] * (len(header) - 1)], *rows]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def ranks(field, shown=lambda solver: True, with_tests=True):
+    rows = [
+        [
+            *(f"`{place.solver}`", f"{place.mean_rank:.2f}", percent(place.mean_gap)),
+            *(percent(place.feasible_share, 0), percent(place.success_rate, 0)),
+        ]
+        for place in field.places
+        if shown(place.solver)
+    ]
+    text = f"{scope(field)}:\n\n{table(['Solver', 'Mean rank', 'Mean gap', 'Feasible', 'Success'], rows)}"
+    close = [f"`{pair.solver}` and `{pair.other}`" for pair in field.pairs if pair.holm_p >= 0.05]
+    but = f", but for {listing(close, most=21)}" * bool(close)
+    return text + f"\n\nEvery pair differs at 5% by Wilcoxon's test with Holm's correction{but}." * with_tests
+
+
+def mean_gaps(rows, solvers):
+    groups = defaultdict(lambda: defaultdict(list))
+    for row in rows:
+        groups[re.sub(r"-\d$", "-*", row.instance)][row.solver].append(row)
+
+    def cell(own):
+        gaps, feasible = (
+            [row.mean_gap for row in own if row.mean_gap is not None],
+            [row.feasible_share for row in own],
+        )
+        share = f" ({fmean(feasible):.0%})" if own and min(feasible) < 1 else ""
+        return (f"{100 * fmean(gaps):.2f}" if gaps else "–" * bool(own)) + share
+
+    lines = [[f"`{name}`", *(cell(group[solver]) for solver in solvers)] for name, group in groups.items()]
+    return table(["Instance", *(f"`{solver}`" for solver in solvers)], lines)
+
+
+def largest(fields, networks, timed=False):
+    """The comparison with the most solvers, which is then on the most instances."""
+    fitting = [
+        field for field in fields if (field.networks, field.budget.endswith(" s")) == (networks, timed)
+    ]
+    return max(fitting, key=lambda field: len(field.places), default=None)
+
+
+def texts(contests):
+    """The page, and the README's part."""
+    rows, tuned = standings(contests), standings(without_papers(contests))
+    fields = comparisons(tuned)
+    looped, trees, timed = (
+        largest(fields, "looped"),
+        largest(fields, "trees"),
+        largest(fields, "looped", True),
+    )
+    solvers, compared = [place.solver for place in looped.places], {*looped.instances, *trees.instances}
+    rest = [row for row in rows if row.max_evals and row.instance not in compared]
+    machines = {
+        c.result.machine for contest in contests for c in contest.results if c.result.budget.time_limit
+    }
     failed = sum(row.failed for row in rows)
-    return PAGE.format(
+    everyone = comparisons(row for row in rows if row.max_evals and row.instance in looped.instances)[0]
+    page = PAGE.format(
         runs=sum(row.runs for row in rows),
         instances=len(contests),
-        budget=" or ".join(dict.fromkeys(row.budget for row in rows)),
         failed=f"Of these, {failed:,} failed." if failed else "None failed.",
-        minutes=sum(result.seconds or 0 for result in results) / 60,
-        machines="; ".join(sorted({result.machine for result in results if result.machine})),
-        target=DEFAULT_TARGET,
-        overall="\n\n".join(overall),
-        summary="\n\n".join(map(as_markdown, presentation.summary_tables(rows))),
+        looped=ranks(looped),
+        equal_time=EQUAL_TIME.format(machines="; ".join(sorted(machines)), table=ranks(timed))
+        if timed
+        else "",
+        trees=ranks(trees),
+        by_instance=mean_gaps([row for row in tuned if row.max_evals and row.instance in compared], solvers),
+        papers=ranks(everyone, TUNED_SIBLINGS.__contains__, with_tests=False),
+        rest=mean_gaps(rest, sorted({row.solver for row in rest}, key=lambda solver: solver != "hybrid")),
     )
+    lines = []
+    for field in filter(None, (looped, timed)):
+        gaps = {place.solver: percent(place.mean_gap, 1) for place in field.places}
+        lines.append([f"{field.budget}, {len(field.instances)} networks", *map(gaps.get, solvers)])
+    return page, HEADLINE.format(table=table(["Budget", *(f"`{solver}`" for solver in solvers)], lines))
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", default=BASELINE)
-    parser.add_argument("-o", "--output", default=Path(__file__).parents[1] / "docs" / "baseline.md")
+    parser.add_argument("--run", nargs="+", choices=["campaign", "equal-time"], default=[])
+    parser.add_argument("--jobs", type=int, help="for the campaign; equal time always has one")
+    parser.add_argument("--root", type=Path, default=ROOT, help="the folder of README.md and docs")
     options = parser.parse_args()
-    contests, notes = verify([ResultsFolder(options.folder)])
+    folder = ResultsFolder(options.folder)
+    for plan in options.run:
+        run(folder, plan, options.jobs if plan == "campaign" else 1)
+    contests, notes = verify([folder])
+    behind = {c.solver for contest in contests for c in contest.results if c.is_superseded}
+    notes += [f"{solver} has runs of a later revision; --run replaces the rest" for solver in sorted(behind)]
     if notes or not contests:
         sys.exit("\n".join([*notes, "The page would be incomplete, so it was not written."]))
-    write_file(options.output, page(contests))
+    page, headline = texts(contests)
+    readme, found = IN_README.subn(lambda _: headline, (options.root / "README.md").read_text("utf-8"))
+    if found != 1:
+        sys.exit(
+            "README.md has no item on the baseline with a table and a paragraph, so nothing was written."
+        )
+    write_file(options.root / "docs" / "baseline.md", page)
+    write_file(options.root / "README.md", readme)
 
 
 if __name__ == "__main__":

@@ -1,17 +1,26 @@
 """The replication page: runs every experiment, and sets the results beside the papers' in Markdown."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from importlib.resources import files
 from statistics import fmean
 from string import Template
 
+from msgspec import structs
 from tabulate import tabulate
 
 from ...instances.loading import load
 from ...solvers.bound import confirmed_bound
 from ...solvers.reference.mixed_problems import MIXED_PROBLEMS
 from .replication import Experiment, Measured, measure, measure_mixed
-from .replication_papers import ILS_HYDROGEN, MADADGAR_TESTS, TABLES, Row
+from .replication_papers import (
+    ILS_HYDROGEN,
+    MADADGAR_TESTS,
+    SECOND_READING,
+    SECOND_READING_OF_TESTS,
+    TABLES,
+    Row,
+)
 
 Measure = Callable[[Experiment], Measured]
 
@@ -19,7 +28,7 @@ _MIXED_RUNS_A_SEED = 10  # their paper makes 100 runs, and the others 10
 
 
 def replication_page(seeds: int, progress: Callable[[float, str], object] = lambda share, state: None) -> str:
-    total = sum(map(len, TABLES.values())) + 2 * sum(map(len, ILS_HYDROGEN.values())) + 1
+    total = sum(map(len, TABLES.values())) + 2 * sum(map(len, ILS_HYDROGEN.values())) + 2
     done = iter(range(total))
 
     def measured(experiment: Experiment) -> Measured:
@@ -80,33 +89,21 @@ def _settings_table(measured: Measure) -> str:
 
 
 def _main_table(measured: Measure) -> str:
-    ours, floor = (
-        measured(Experiment("acor", "forced-main")),
-        confirmed_bound(load("forced-main")).lower_bound,
-    )
-    gaps = [f"{cost / floor - 1:.2%}" if cost and floor else "–" for cost in (ours.best, ours.mean)]
-    line = [_whole(floor), _whole(ours.best), gaps[0], _whole(ours.mean), gaps[1]]
-    header = ["Lower bound", "Best", "Above the bound", "Mean", "Above the bound", "Feasible", "Run length"]
-    return _table(header, [[*line, f"{ours.feasible}/{ours.runs}", _whole(ours.evaluations)]], labels=0)
+    floor, lines = confirmed_bound(load("forced-main")).lower_bound, []
+    for reading, settings in (("default", {}), ("second", SECOND_READING)):
+        ours = measured(Experiment("acor", "forced-main", settings=settings))
+        gaps = [f"{cost / floor - 1:.2%}" if cost and floor else "–" for cost in (ours.best, ours.mean)]
+        lines.append([reading, *gaps, f"{ours.feasible}/{ours.runs}", _whole(ours.evaluations)])
+    return _table(["Reading", "Best", "Mean", "Feasible", "Run length"], lines, labels=1)
 
 
 def _mixed_table(runs: int) -> str:
     lines = []
     for number, (problem, (evaluations, wins)) in enumerate(zip(MIXED_PROBLEMS, MADADGAR_TESTS, strict=True)):
-        ours = measure_mixed(problem, runs)
-        values = ["–" if value is None else f"{value:.6f}" for value in (ours.best, ours.mean)]
-        successes = [f"{wins}/100", f"{ours.successes}/{runs}"]
-        lines.append(
-            [number + 1, problem.optimum, *values, *successes, evaluations, _whole(ours.evaluations)]
-        )
-    header = [
-        "Problem",
-        "Optimum",
-        "Our best",
-        "Our mean",
-        "Success: paper",
-        "ours",
-        "Run length: paper",
-        "ours",
-    ]
-    return _table(header, lines, labels=1)
+        second = replace(problem, parameters=structs.replace(problem.parameters, **SECOND_READING_OF_TESTS))
+        ours = [measure_mixed(reading, runs) for reading in (problem, second)]
+        successes = [f"{wins}/100", *(f"{each.successes}/{runs}" for each in ours)]
+        lengths = map(_whole, (evaluations, *(each.evaluations for each in ours)))
+        lines.append([number + 1, problem.optimum, *successes, *lengths])
+    triples = [cell for name in ("Success", "Run length") for cell in (f"{name}: paper", "default", "second")]
+    return _table(["Problem", "Optimum", *triples], lines, labels=1)

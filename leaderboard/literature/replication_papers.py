@@ -59,7 +59,6 @@ MAIER = [
     ),
     Row(Experiment("aco", "nyt", _NYT), "38.64 M", "", "3 runs", "13,928"),
 ]
-MAIER += _variants([MAIER[0], MAIER[2]], initial_pheromone=1)
 
 MOGHADDAM = [
     Row(Experiment("pso", "two-loop", _TWO_LOOP), "419,000", evaluations="3,100"),
@@ -70,5 +69,8 @@ MOGHADDAM += [*_variants(MOGHADDAM, rounding="toward_zero"), *_variants(MOGHADDA
 
 # Table 4: mean evaluations, and successes in 100 runs.
 MADADGAR_TESTS = ((576, 100), (763, 100), (761, 97))
+SECOND_READING = {"penalty_form": "linear", "exploration": "redraw", "bounds": "reflect", "q": 0.1}
+# A small factor lets the ants cross infeasible ground from one set of binary values to another.
+SECOND_READING_OF_TESTS = {**SECOND_READING, "penalty": 2.0}
 
 TABLES = {"ils": ILS, "moeini": MOEINI, "maier": MAIER, "moghaddam": MOGHADDAM}

@@ -34,8 +34,9 @@ def read_designs(line: bytes, option_counts: Ints) -> Ints:
     if len(line) > LONGEST_LINE:
         raise InputError(f"a line may have at most {LONGEST_LINE // 2**20} MB")
     designs = line.decode("utf-8-sig", errors="replace").strip().removesuffix(";").split(";")
+    kind = np.float64 if line.translate(None, b"0123456789 ;\t\r\n") else np.int64  # several times as fast
     try:
-        values = np.loadtxt(designs, comments=None, ndmin=2) if designs[0].strip() else np.empty(0)
+        values = np.loadtxt(designs, kind, comments=None, ndmin=2) if designs[0].strip() else np.empty(0)
     except ValueError:
         values = np.empty(0)
     if values.shape == (len(designs), len(option_counts)):

@@ -25,7 +25,7 @@ def acor(search: Search) -> None:
         breach = np.fmax(np.fmax(low - result.heads, result.heads - high), 0).reshape(len(values), -1)
         # Limits that no junction shows, on velocities and at pump outlets, make one more term.
         other = finite(result.violation) - breach.sum(axis=1)
-        return np.asarray(result.cost + p.penalty * ((breach * breach).sum(axis=1) + other * other))
+        return np.asarray(result.cost + p.penalty * (p.penalised(breach).sum(axis=1) + p.penalised(other)))
 
     for _ in runs(search, p.restart):
         archive = Archive(fitness, np.zeros_like(upper), upper, optional, p, search.rng)

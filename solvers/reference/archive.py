@@ -1,7 +1,7 @@
 """The search of M-IACOR, on any box of numbers: a ranked archive of Gaussian kernels."""
 
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from msgspec import Meta
@@ -31,12 +31,21 @@ class AcorParameters(Parameters, frozen=True):
     zero_rank: Annotated[int, Meta(ge=0)] = 1
     penalty: NonNegative = 1e5
     restart: bool = True
+    # The second of each makes the reading that matches the paper's success on its test problems.
+    penalty_form: Literal["squared", "linear"] = "squared"
+    exploration: Literal["shift", "redraw"] = "shift"
+    bounds: Literal["clip", "reflect"] = "clip"
+    redraw_chance: Share = 0.5
 
     def __post_init__(self) -> None:
         if self.explorers > self.ants:
             raise ValueError("there are more explorers than ants")
         if self.elite > self.archive_size or self.zero_rank > self.archive_size + 1:
             raise ValueError("elite and zero_rank must lie within the archive")
+
+    def penalised(self, breaches: Floats) -> Floats:
+        """What each breach of a limit adds to the sum that `penalty` multiplies."""
+        return breaches * breaches if self.penalty_form == "squared" else np.abs(breaches)
 
 
 class Archive:
@@ -81,15 +90,30 @@ class Archive:
         sigma = p.xi * mean_distances(self.values)
         trial: Floats = self.values[guides] + sigma[guides] * rng.standard_normal((p.ants, len(self._lower)))
 
-        explorers = trial[: p.explorers]
-        mutated = rng.random(explorers.shape) < p.mutations / len(self._lower)
-        explorers += mutated * rng.uniform(-1, 1, explorers.shape) * (p.mutation_range * sigma.sum(axis=0))
+        self._explore(trial[: p.explorers], sigma)
+        if p.bounds == "reflect":
+            trial = reflected(trial, self._lower, self._upper)
         np.clip(trial, self._lower, self._upper, out=trial)
 
         if self._optional and p.zero_rank:
             zero_chance = rank_chances(p.archive_size + 1, p.q)[p.zero_rank - 1]
             trial[:, -self._optional :] *= rng.random((p.ants, self._optional)) >= zero_chance
         return trial
+
+    def _explore(self, explorers: Floats, sigma: Floats) -> None:
+        p, rng, shape = self._parameters, self._rng, explorers.shape
+        if p.exploration == "redraw":
+            redrawn = rng.random(shape) < p.redraw_chance
+            np.copyto(explorers, rng.uniform(self._lower, self._upper, shape), where=redrawn)
+        else:
+            mutated = rng.random(shape) < p.mutations / len(self._lower)
+            explorers += mutated * rng.uniform(-1, 1, shape) * (p.mutation_range * sigma.sum(axis=0))
+
+
+def reflected(values: Floats, lower: Floats, upper: Floats) -> Floats:
+    """Mirrors a value at the bounds, as often as it takes to bring it between them."""
+    width = np.maximum(upper - lower, 1e-300)
+    return np.asarray(upper - np.abs((values - lower) % (2 * width) - width))
 
 
 def rank_chances(count: int, q: float) -> Floats:

@@ -74,9 +74,9 @@ def minimise(problem: MixedProblem, seed: int) -> Outcome:
         variables = values.T.copy()
         variables[continuous:] = variables[continuous:] >= 1
         objective, constraints = problem.model(variables)
-        squares = (np.maximum(constraints, 0) ** 2).sum(axis=0)
-        best, evaluations = objective[squares == 0].min(initial=best), evaluations + len(values)
-        return np.asarray(objective + p.penalty * squares)
+        breach = p.penalised(np.maximum(constraints, 0)).sum(axis=0)
+        best, evaluations = objective[breach == 0].min(initial=best), evaluations + len(values)
+        return np.asarray(objective + p.penalty * breach)
 
     lower, upper = (
         np.array([*problem.lower, *[0.0] * problem.binaries]),

@@ -93,3 +93,10 @@ def test_a_broken_solver_of_the_users_gets_a_message(source, cause):
 def test_bad_usage_exits_2(arguments, cause):
     result = run("solve", "two-loop", "-o", "best.json", *arguments)
     assert result.status == 2 and cause in result.err
+
+
+@pytest.mark.parametrize(("solver", "sibling"), [("as", "mmas-tuned"), ("pso", "pso-tuned"), ("ga", None)])
+def test_a_papers_solver_that_finds_nothing_names_its_tuned_sibling(tmp_path, solver, sibling):
+    done = run("solve", "hanoi", "--solver", solver, "--max-evals", 5, "-o", tmp_path / "none.json")
+    assert done.status == 1
+    assert done.err.endswith(f"try {sibling}\n") if sibling else "try" not in done.err

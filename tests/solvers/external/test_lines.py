@@ -26,6 +26,7 @@ def test_designs_are_read_as_other_languages_print_them(line):
         (b"0 0 0;;0 0 0", "in design 2, it has 0 numbers"),
         (b";", "it has 0 numbers"),
         (b"0 0 0;0 3 0", "in design 2, number 2 is 3, and that pipe has the options 0 to 2"),
+        (b"0 0 " + b"9" * 30, "number 3 is 1e"),
         (b"-1 0 0", "number 1 is -1"),
         (b"0 0.5 0", "'0.5' is not an option number"),
         (b"0 nan 0", "'nan' is not"),

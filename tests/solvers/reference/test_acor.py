@@ -1,8 +1,18 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from msgspec import structs
 
 from wdnbench.instances.loading import load
-from wdnbench.solvers.reference.archive import AcorParameters, Archive, mean_distances, rank_chances
+from wdnbench.leaderboard.literature.replication_papers import SECOND_READING, SECOND_READING_OF_TESTS
+from wdnbench.solvers.reference.archive import (
+    AcorParameters,
+    Archive,
+    mean_distances,
+    rank_chances,
+    reflected,
+)
 from wdnbench.solvers.reference.mixed_problems import MIXED_PROBLEMS, minimise
 from wdnbench.solvers.running import run_solver as solve
 from wdnbench.validate.verdict import check
@@ -72,3 +82,28 @@ def test_a_design_for_the_pumped_main_has_few_stations_and_is_confirmed():
     report = check(problem, run.solution, cross_check=False, explain=False)
     assert report.verdict == "feasible" and report.cost == pytest.approx(run.cost)
     assert 2 <= len(run.solution.pump_heads) <= 3  # the climb is more than one station can lift
+
+
+def test_reflection_mirrors_at_each_bound_and_leaves_the_inside_alone():
+    values = np.array([1.5, 0.5, 3.25, 5.5, -3.5])
+    assert reflected(values, np.ones(5), np.full(5, 3.0)) == pytest.approx([1.5, 1.5, 2.75, 1.5, 1.5])
+
+
+def test_an_explorer_redraws_half_its_variables_over_their_whole_range():
+    archive = archive_of(sphere, ants=20_000, explorers=20_000, exploration="redraw")
+    archive.values[:] = 3
+    trial = archive._sample()
+    redrawn = trial[trial != 3]
+    assert (redrawn.size / trial.size, redrawn.mean()) == pytest.approx((0.5, 5), rel=0.02)
+
+
+def test_the_second_reading_solves_the_first_test_problem_about_as_often_as_the_paper():
+    problem = MIXED_PROBLEMS[0]
+    second = replace(problem, parameters=structs.replace(problem.parameters, **SECOND_READING_OF_TESTS))
+    assert sum(minimise(second, seed).value <= 1.001 * 2.124 for seed in range(20)) >= 18
+
+
+def test_each_option_of_the_second_reading_changes_a_run_on_a_network():
+    choices = [{}, *({key: value} for key, value in SECOND_READING.items())]
+    runs = [solve(load("forced-main"), "acor", max_evals=1500, parameters=settings) for settings in choices]
+    assert len({run.cost for run in runs}) == len(choices)

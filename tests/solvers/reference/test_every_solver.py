@@ -7,10 +7,12 @@ from msgspec.structs import replace
 from wdnbench.core.model.assemble import assemble
 from wdnbench.instances.loading import load
 from wdnbench.solvers.reference.common import Ladder
+from wdnbench.solvers.registry import TUNED
 from wdnbench.solvers.running import run_solver as solve
 from wdnbench.validate.verdict import check
 
 SOLVERS = ["ils", "ils-time", "as", "mmas", "aco", "pso", "acor"]
+SOLVERS += ["ils-tuned", "mmas-tuned", "pso-tuned", "sa", "de", "ga"]
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -42,14 +44,18 @@ def test_without_a_budget_a_run_is_as_long_as_in_its_paper(solver, instance, eva
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_budget_that_outlasts_a_run_goes_to_restarts_unless_they_are_off(solver):
-    problem, short = load("two-loop"), {"no_improvement": 2} if "ils" in solver else {"iterations": 3}
+    shortest = {"no_improvement": 2} if "ils" in solver else {"effort": 20} if solver == "sa" else None
+    problem, short = (
+        load("two-loop"),
+        shortest or ({"patience": 50} if solver in TUNED else {"iterations": 3}),
+    )
     single = solve(problem, solver, parameters=short)
-    assert solve(problem, solver, parameters=short, max_evals=1500).evaluations == 1500
-    limited = solve(problem, solver, parameters={**short, "restart": False}, max_evals=1500)
+    assert solve(problem, solver, parameters=short, max_evals=3000).evaluations == 3000
+    limited = solve(problem, solver, parameters={**short, "restart": False}, max_evals=3000)
     assert (limited.evaluations, limited.cost) == (single.evaluations, single.cost)
 
 
-@pytest.mark.parametrize("solver", ["mmas", "aco", "pso", "acor"])
+@pytest.mark.parametrize("solver", ["mmas", "aco", "pso", "acor", *TUNED])
 def test_the_enumerated_optimum_of_the_fourteen_pipe_problem_is_found(solver):
     settings = {"iterations": 60} if solver in ("mmas", "aco", "pso") else {}
     run = solve(load("fourteen-pipe"), solver, max_evals=200_000, target=1_750_500, parameters=settings)
