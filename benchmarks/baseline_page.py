@@ -3,6 +3,7 @@
 `--run campaign` first makes the runs that the baseline lacks: those of a new instance, or of a solver's new
 revision, which then replace the old. `--run equal-time` does that for the other track, and needs idle cores.
 """
+# ruff: noqa: E501
 
 import argparse
 import re
