@@ -10,6 +10,7 @@ from typing import Any
 from ..base.errors import InputError, suggestion
 from ..base.files import PathLike, decode, errors_in, read_bytes, write_file
 from ..base.numbers import NumberStyle
+from ..base.text import plain_number
 from ..base.units import diameter_unit
 from ..model.headloss import HeadLoss, convention
 from ..model.problem import Problem
@@ -100,7 +101,7 @@ def solution_from_dict(content: object) -> Solution:
         content = {"diameters": content}
     if not isinstance(content, Mapping):
         raise InputError('a solution is a JSON object with the key "diameters"')
-    given, extra = _known_keys(content, _KEYS)
+    given, extra = known_keys(content, _KEYS)
     for key in list(extra):
         meant = _SYNONYMS.get(key.strip().lower().replace(" ", "_"))
         if meant and meant not in given and extra[key] is not None:
@@ -112,32 +113,44 @@ def solution_from_dict(content: object) -> Solution:
         if meant:
             raise InputError(f"unknown key {key!r}; did you mean {meant!r}?")
     if "diameters" not in given:
-        raise InputError('the solution has no "diameters"')
+        hint = "; this looks like a front, which `wdnbench audit` checks" * ("designs" in extra)
+        raise InputError(f'the solution has no "diameters"{hint}')
     heads = given.get("pump_heads", {})
     if not isinstance(heads, Mapping):
         raise InputError('"pump_heads" must map node IDs to heads')
     evaluations = read_amount(given["evaluations"], "evaluations") if "evaluations" in given else None
     return Solution(
         diameters=_diameters(given["diameters"]),
-        instance=_text(given, "instance"),
+        instance=text_under(given, "instance"),
         diameter_unit=diameter_unit(str(given["diameter_unit"])) if "diameter_unit" in given else None,
         cost=read_amount(given["cost"], "the cost") if "cost" in given else None,
         pump_heads={
             str(node): read_amount(head or 0, f"the pumping head at {node}") for node, head in heads.items()
         },
         headloss=_headloss(given["headloss"]) if "headloss" in given else None,
-        method=_text(given, "method"),
-        authors=_text(given, "authors"),
+        method=text_under(given, "method"),
+        authors=text_under(given, "authors"),
         evaluations=None if evaluations is None else round(evaluations),
         extra=extra,
+        network_resilience=_take_index(extra),
     )
+
+
+def _take_index(extra: dict[str, Any]) -> float | None:
+    """The key was once free for any use, so what is no number stays with the other keys."""
+    for key, value in extra.items():
+        number = plain_number(str(value)) if _is_near(key, "network_resilience") else None
+        if number is not None:
+            del extra[key]
+            return number
+    return None
 
 
 def _is_near(key: str, known: str) -> bool:
     return re.sub("[^a-z]", "", key.lower()).rstrip("s") == known.replace("_", "").rstrip("s")
 
 
-def _known_keys(content: Mapping[Any, Any], keys: tuple[str, ...]) -> tuple[dict[str, Any], dict[str, Any]]:
+def known_keys(content: Mapping[Any, Any], keys: tuple[str, ...]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The known keys in any letter case, less those that are null, and the rest."""
     given, extra = {}, {}
     for written, value in content.items():
@@ -151,7 +164,7 @@ def _known_keys(content: Mapping[Any, Any], keys: tuple[str, ...]) -> tuple[dict
     return given, extra
 
 
-def _text(given: dict[str, Any], key: str) -> str | None:
+def text_under(given: dict[str, Any], key: str) -> str | None:
     value = given.get(key)
     if isinstance(value, list) and all(isinstance(item, str) for item in value):
         value = ", ".join(value)
@@ -176,7 +189,7 @@ def _headloss(content: object) -> HeadLoss:
     if not isinstance(content, Mapping):
         raise InputError('"headloss" must hold omega, flow_exponent and diameter_exponent')
     keys = ("omega", "flow_exponent", "diameter_exponent")
-    given, extra = _known_keys(content, keys)
+    given, extra = known_keys(content, keys)
     for key in extra:
         raise InputError(f"unknown key {key!r} in headloss{suggestion(key, keys)}")
     return HeadLoss(**{key: float(read_amount(value, key)) for key, value in given.items()})

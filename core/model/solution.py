@@ -62,6 +62,7 @@ class Solution:
     # Set when it came from print: the worth of the cost's last digit, and how the table was read.
     cost_step: float = field(default=0.0, compare=False, repr=False)
     reading: Reading | None = field(default=None, compare=False, repr=False)
+    network_resilience: float | None = None  # as claimed, like the cost
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a solution file."""
@@ -72,6 +73,7 @@ class Solution:
             "method": self.method,
             "authors": self.authors,
             "cost": self.cost,
+            "network_resilience": self.network_resilience,
             "evaluations": self.evaluations,
             "headloss": asdict(self.headloss) if self.headloss else None,
             "diameter_unit": self.diameter_unit,
