@@ -60,6 +60,8 @@ class Report:
     critical_case: str | None = None
     error_bound: float | None = None
     critical_omega: float | None = None
+    network_resilience: float | None = None
+    todini_index: float | None = None
     tightest: tuple[TightNode, ...] = ()
     violations: tuple[Violation, ...] = ()
     own_constants: OwnConstants | None = None
@@ -102,6 +104,8 @@ class Report:
             "critical_case": self.critical_case,
             "error_bound": self.error_bound,
             "critical_omega": self.critical_omega,
+            "network_resilience": self.network_resilience,
+            "todini_index": self.todini_index,
             "own_constants": {**own._asdict(), "headloss": asdict(own.headloss)} if own else None,
             "epanet": self.epanet._asdict() if self.epanet else None,
             "residuals": self.residuals

@@ -39,6 +39,9 @@ def _facts(report: Report, problem: Problem) -> Iterator[tuple[str, str]]:
         yield "Authors' constants", f"{own.verdict}{margin} ({own.headloss})"
     if report.critical_omega is not None:
         yield "Critical ω", f"{report.critical_omega:.4f}"
+    if report.todini_index is not None:
+        network = "" if report.network_resilience is None else f"network {report.network_resilience:.5f}, "
+        yield "Resilience", f"{network}Todini {report.todini_index:.5f}"
     if report.error_bound is not None:
         yield (
             "Error bound",

@@ -14,6 +14,7 @@ from ..core.base.text import counted
 from ..core.base.units import DIAMETER_UNITS
 from ..core.formats.solution_files import read_solution, solution_from_dict
 from ..core.hydraulics.limits import Judgement, Violation, judge
+from ..core.hydraulics.resilience import resilience_indices
 from ..core.hydraulics.simulation import SteadySolver, simulate
 from ..core.hydraulics.states import Residual, Simulation
 from ..core.model.design import UNLISTED, Design, design_cost, nearest_in
@@ -92,7 +93,7 @@ def examine(
     tightest = _tightest(simulation, judgement, length)
     bound = simulation.error_bound
     error_bound = bound / length if bound is not None and math.isfinite(bound) else None
-    several = len(simulation.names) > 1
+    several, indices = len(simulation.names) > 1, resilience_indices(problem, simulation)
     if violations:
         reason = reasons.failure_reason(violations, problem, several, omega)
     elif verdict == "undecided":
@@ -111,6 +112,8 @@ def examine(
         critical_case=tightest[0].case if tightest else None,
         error_bound=error_bound,
         critical_omega=omega,
+        network_resilience=indices.network_resilience,
+        todini_index=indices.todini_index,
         tightest=tightest,
         violations=violations,
         own_constants=own_constants,
