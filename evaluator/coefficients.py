@@ -8,6 +8,8 @@ import numpy as np
 from ..core.base.arrays import Floats
 from ..core.model.headloss import PUMP_LIFT, cross_section
 from ..core.model.problem import Problem
+from .compiling.lanes import pickable
+from .laws import Power, tabulate_power
 from .option_laws import option_laws
 from .reduction import PIPE, PUMP, Reduction
 
@@ -20,6 +22,7 @@ class Coefficients(NamedTuple):
     """
 
     exponent: float
+    power: Power  # exponent - 1
     is_darcy: bool
     has_minor: bool
     resistance: Floats  # 0 for a pump, and for a duplicate that is not laid
@@ -41,7 +44,7 @@ def tabulate_coefficients(problem: Problem, reduction: Reduction) -> Coefficient
         spread = np.zeros((len(is_pipe) if needed else 0, width))
         if needed:
             spread[is_pipe] = table
-        return spread
+        return pickable(spread)
 
     # An element is a pipe, perhaps merged with its duplicate, or a duplicate that does not merge.
     resistance = np.where(
@@ -57,6 +60,7 @@ def tabulate_coefficients(problem: Problem, reduction: Reduction) -> Coefficient
     has_minor = bool(minor.any())
     return Coefficients(
         exponent=float(own.exponent),
+        power=tabulate_power(float(own.exponent) - 1),
         is_darcy=own.is_darcy,
         has_minor=has_minor,
         resistance=by_element(resistance),

@@ -10,15 +10,12 @@ from ..core.model.headloss import GRAVITY
 from ..core.model.problem import Problem
 from ..core.model.topology import usable_links
 from .coefficients import Coefficients, tabulate_coefficients
-from .compiling.lanes import WIDTH, rows_of_lanes
+from .compiling.lanes import WIDTH, pickable, rows_of_lanes
 from .elimination import Elimination, plan_elimination
 from .option_laws import outside_the_laws
 from .reduction import DUPLICATE, PIPE, PUMP, Reduction, duplicates_merge, reduce_network
 
-HEAD_TOLERANCE = 5e-5  # m, for the bound on the error of every head
-# A head error leaves a much wider doubt about velocities, and each doubt costs a call of the validator.
-TOLERANCE_WITH_VELOCITY_LIMITS = 1e-8
-_MANY_LOOPS = 20  # with so many, some loop in a block nearly always needs six steps or more
+_MANY_LOOPS = 20  # with so many, some loop in a block nearly always needs five steps or more
 _LEAST_FRICTION_FACTOR = 0.005
 
 
@@ -28,7 +25,7 @@ class Limits(NamedTuple):
     max_pressure: Floats
     min_velocity: float
     max_velocity: float
-    least_velocity_loss: Floats  # by element: no pipe that it may hold loses less than this × velocity²
+    velocity_blur: float  # no pipe loses less than velocity² over this
     station_element: Ints
     station_node: Ints
     max_outlet_head: Floats
@@ -38,6 +35,7 @@ class Limits(NamedTuple):
 class Loading(NamedTuple):
     demand: Floats  # cases × junctions
     source_head: Floats  # cases × sources
+    unit_loss: Floats  # cases × elements: at the base flow and a resistance of 1, under a power law
     growth: Floats  # each case's total demand over that of the case before; 0 where they can't be compared
 
 
@@ -49,9 +47,9 @@ class Model(NamedTuple):
     limits: Limits
     option_counts: Ints
     option_cost: Floats  # decisions × options
-    velocity_column: Ints  # elements × 2: where the velocities of its pipe and its duplicate go, or -1
+    velocity_column: Ints  # 2 × elements: where the velocities of its pipe and its duplicate go, or -1
     velocity_columns: int
-    tolerance: float
+    pipes: int
     rough_steps: int  # how many of the first steps can do with single precision
 
 
@@ -59,8 +57,11 @@ class Workspace(NamedTuple):
     """One column for each of the WIDTH designs in hand."""
 
     option: NDArray[np.uint8]  # by decision, and a last row of zeros for the elements that have none
+    option_words: Ints  # the same memory, eight lanes to a word
+    word: Ints
     # By element:
     resistance: Floats
+    rough_resistance: Floats
     minor: Floats
     reynolds_per_flow: Floats
     relative_roughness: Floats
@@ -68,7 +69,9 @@ class Workspace(NamedTuple):
     # By link:
     root_resistance: Floats  # the square root of its elements' total; 0 for a duplicate that is not laid
     circulation: Floats
-    slope: Floats
+    slope: Floats  # rough, as are the root and the next three: they only steer
+    last_slope: Floats
+    taken_slope: Floats  # what the last step took in its place
     conductance: Floats
     mismatch: Floats  # the loss that the heads at its ends do not account for
     pump_flow: Floats  # the positive flow at which a pump's law is linearised
@@ -94,19 +97,20 @@ def build_model(problem: Problem) -> Model | None:
     total = np.abs(cases.demand).sum(axis=1)
     growth = np.zeros(len(total))
     np.divide(total[1:], total[:-1], out=growth[1:], where=(total[1:] < 100 * total[:-1]))
-    limits_velocity = problem.min_velocity > 0 or problem.max_velocity < np.inf
+    coefficients, flow = tabulate_coefficients(problem, reduction), reduction.base_flow
+    unit_loss = flow * np.abs(flow) ** (coefficients.exponent - 1)
     return Model(
         reduction=reduction,
-        coefficients=tabulate_coefficients(problem, reduction),
+        coefficients=coefficients,
         elimination=plan_elimination(reduction, len(network.node_ids)),
-        loading=Loading(_packed(cases.demand), _packed(cases.source_head), growth),
+        loading=Loading(_packed(cases.demand), _packed(cases.source_head), unit_loss, growth),
         limits=_limits(problem, reduction),
         option_counts=np.array(problem.option_counts, dtype=np.int64),
-        option_cost=_packed(problem.options.cost),
+        option_cost=pickable(problem.options.cost),
         velocity_column=_velocity_column(problem, reduction),
         velocity_columns=velocity_columns(problem),
-        tolerance=TOLERANCE_WITH_VELOCITY_LIMITS if limits_velocity else HEAD_TOLERANCE,
-        rough_steps=2 if len(reduction.link_from) - reduction.forest_links < _MANY_LOOPS else 4,
+        pipes=len(network.pipes.ids),
+        rough_steps=3 if len(reduction.link_from) - reduction.forest_links < _MANY_LOOPS else 4,
     )
 
 
@@ -114,18 +118,24 @@ def new_workspace(model: Model) -> Workspace:
     coefficients, elimination = model.coefficients, model.elimination
     elements, links = len(model.reduction.kind), len(model.reduction.link_from)
     nodes = model.loading.demand.shape[1] + model.loading.source_head.shape[1]
-    unknowns = len(elimination.node) + 1
+    unknowns = elimination.unknowns + 1
+    option = np.zeros((len(model.option_counts) + 1, WIDTH), dtype=np.uint8)
     return Workspace(
-        option=np.zeros((len(model.option_counts) + 1, WIDTH), dtype=np.uint8),
+        option=option,
+        option_words=option.view(np.int64),
+        word=np.zeros(len(option), dtype=np.int64),
         resistance=rows_of_lanes(elements),
+        rough_resistance=rows_of_lanes(model.reduction.link_first[-1], rough=True),
         minor=rows_of_lanes(len(coefficients.minor)),
         reynolds_per_flow=rows_of_lanes(len(coefficients.reynolds_per_flow)),
         relative_roughness=rows_of_lanes(len(coefficients.relative_roughness)),
         loss=rows_of_lanes(elements),
-        root_resistance=rows_of_lanes(links),
+        root_resistance=rows_of_lanes(links, rough=True),
         circulation=rows_of_lanes(links),
-        slope=rows_of_lanes(links),
-        conductance=rows_of_lanes(links),
+        slope=rows_of_lanes(links, rough=True),
+        last_slope=rows_of_lanes(links, rough=True),
+        taken_slope=rows_of_lanes(links, rough=True),
+        conductance=rows_of_lanes(links + 1, rough=True),
         mismatch=rows_of_lanes(links),
         pump_flow=rows_of_lanes(links),
         head=rows_of_lanes(nodes, np.nan),  # stays NaN where a junction is cut off
@@ -158,7 +168,7 @@ def _velocity_column(problem: Problem, reduction: Reduction) -> Ints:
     column[is_pipe, 0] = reduction.origin[is_pipe]
     holds_duplicate[is_pipe] = duplicates_merge(problem)[reduction.origin[is_pipe]]
     column[holds_duplicate, 1] = duplicate_of[reduction.origin[holds_duplicate]]
-    return column
+    return column.T.copy()
 
 
 def _packed(values: Floats) -> Floats:
@@ -180,14 +190,12 @@ def _has_cut_off_pipe(problem: Problem, reduction: Reduction) -> bool:
     return bool(is_open.sum() > (reduction.kind == PIPE).sum())
 
 
-def _least_velocity_loss(problem: Problem, reduction: Reduction) -> Floats:
-    pipes, is_pipe = problem.network.pipes, reduction.kind != PUMP
-    widest = np.maximum(pipes.diameter, problem.require_catalog().diameter[-1])
-    least = np.ones(len(is_pipe))
-    least[is_pipe] = (_LEAST_FRICTION_FACTOR * pipes.length / (2 * GRAVITY * widest))[
-        reduction.origin[is_pipe]
-    ]
-    return least
+def _velocity_blur(problem: Problem, reduction: Reduction) -> float:
+    pipes = problem.network.pipes
+    widest = np.maximum(pipes.diameter, problem.options.diameter.max(initial=0.0))
+    widest = np.maximum(widest, problem.options.parallel_diameter.max(initial=0.0))
+    blur = 2 * GRAVITY * widest / (_LEAST_FRICTION_FACTOR * pipes.length)
+    return float(blur[reduction.origin[reduction.kind != PUMP]].max(initial=0.0))
 
 
 def _limits(problem: Problem, reduction: Reduction) -> Limits:
@@ -200,7 +208,7 @@ def _limits(problem: Problem, reduction: Reduction) -> Limits:
         max_pressure=_packed(problem.cases.max_pressure),
         min_velocity=float(problem.min_velocity),
         max_velocity=float(problem.max_velocity),
-        least_velocity_loss=_least_velocity_loss(problem, reduction),
+        velocity_blur=_velocity_blur(problem, reduction),
         station_element=element_of_pipe[stations.pipe] if stations else nothing,
         station_node=np.array(stations.node, dtype=np.int64) if stations else nothing,
         max_outlet_head=_packed(stations.max_outlet_head) if stations else np.empty(0),

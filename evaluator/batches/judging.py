@@ -3,8 +3,22 @@
 import math
 from typing import NamedTuple
 
-from ..compiling.lanes import Lanes, everywhere, greater, inlined, lesser, load, pick, store, where
-from ..laws import exp2, log2
+import numpy as np
+
+from ..compiling.lanes import (
+    Lanes,
+    everywhere,
+    greater,
+    inlined,
+    lesser,
+    load,
+    pick,
+    roughened,
+    square_root,
+    store,
+    where,
+    widened,
+)
 from ..model import Model, Workspace
 from ..reduction import PUMP
 from .newton import pipe_loss
@@ -30,16 +44,14 @@ def empty_tally() -> Tally:
 
 
 @inlined
-def _with_limit(tally: Tally, slack: Lanes, error: Lanes, limit: float) -> Tally:
-    breach = greater(-slack, 0.0)
-    relative = breach * (1.0 / limit if limit != 0 else 1.0)
-    return Tally(
-        tally.margin,
-        lesser(tally.least_slack, slack - error),
-        lesser(tally.most_slack, slack + error),
-        tally.violation + breach,
-        tally.squared_violation + relative * relative,
-    )
+def _with_limit(tally: Tally, slack: Lanes, error: Lanes, limit: float, sums_breach: bool) -> Tally:
+    violation, squared = tally.violation, tally.squared_violation
+    if sums_breach:
+        breach = greater(-slack, 0.0)
+        relative = breach * (1.0 / limit if limit != 0 else 1.0)
+        violation, squared = violation + breach, squared + relative * relative
+    least, most = lesser(tally.least_slack, slack - error), lesser(tally.most_slack, slack + error)
+    return Tally(tally.margin, least, most, violation, squared)
 
 
 @inlined
@@ -49,8 +61,10 @@ def find_dead_end_losses(model: Model, work: Workspace, case: int) -> None:
         flow = everywhere(reduction.base_flow[case, element])
         if reduction.kind[element] == PUMP:
             store(work.loss, element, -model.coefficients.pump_power[element] / flow)
-        else:
+        elif model.coefficients.is_darcy or model.coefficients.has_minor:
             store(work.loss, element, pipe_loss(model.coefficients, work, element, flow)[0])
+        else:
+            store(work.loss, element, load(work.resistance, element) * model.loading.unit_loss[case, element])
 
 
 @inlined
@@ -67,67 +81,83 @@ def spread_heads(model: Model, work: Workspace) -> None:
 
 
 @inlined
-def judge_pressures(model: Model, work: Workspace, case: int, error: Lanes, tally: Tally) -> Tally:
-    limits, margin, error = model.limits, tally.margin, error + GUARD
+def judge_pressures(
+    model: Model, work: Workspace, case: int, error: Lanes, tally: Tally, sums_breaches: bool
+) -> Tally:
+    limits, error = model.limits, error + GUARD
+    margin = room = everywhere(math.inf)
     for junction in range(len(limits.elevation)):
+        # A junction that is cut off has no head, and drops out here.
         pressure = load(work.head, junction) - limits.elevation[junction]
         low, high = limits.min_pressure[case, junction], limits.max_pressure[case, junction]
-        if low > -math.inf:
-            margin = lesser(margin, pressure - low)
-            tally = _with_limit(tally, pressure - low, error, low)
-        if high < math.inf:
-            tally = _with_limit(tally, high - pressure, error, high)
+        margin, room = lesser(pressure - low, margin), lesser(high - pressure, room)
+        if sums_breaches and low > -math.inf:
+            tally = _with_limit(tally, pressure - low, error, low, True)
+        if sums_breaches and high < math.inf:
+            tally = _with_limit(tally, high - pressure, error, high, True)
+    slack, margin = lesser(margin, room), lesser(margin, tally.margin)
+    least, most = lesser(tally.least_slack, slack - error), lesser(tally.most_slack, slack + error)
+    tally = Tally(margin, least, most, tally.violation, tally.squared_violation)
     for station in range(len(limits.station_node)):
         lift = load(work.station_head, station)
         slack = limits.max_outlet_head[station] - load(work.head, limits.station_node[station]) - lift
         tally = _with_limit(
-            tally, where(lift > 0.0, slack, math.inf), error, limits.max_outlet_pressure[station]
+            tally, where(lift > 0.0, slack, math.inf), error, limits.max_outlet_pressure[station], True
         )
-    return Tally(margin, tally.least_slack, tally.most_slack, tally.violation, tally.squared_violation)
+    return tally
 
 
 @inlined
 def _flow_error(model: Model, work: Workspace, link: int, error: Lanes) -> Lanes:
     """A bound on the error of a link's flow, whose loss is off by at most twice the heads' error."""
     # No chord of these laws is flatter than an eighth of the tangent at one of its ends.
-    by_slope = 16.0 * error / load(work.slope, link)
-    if model.coefficients.is_darcy:
-        return by_slope
-    # Where there is next to no flow, the tangent is flat and the inverse law says more.
-    root = greater(load(work.root_resistance, link), 1e-15)
-    ratio = 2.0 * error / (root * root)
-    return lesser(by_slope, 2.0 * exp2(log2(ratio) / model.coefficients.exponent))
+    bound = 16.0 * roughened(error) / load(work.slope, link)
+    if not model.coefficients.is_darcy and model.coefficients.exponent <= 2:
+        # Where there is next to no flow, the tangent is flat and the inverse law says more.
+        flow = square_root(2.0 * roughened(error)) / greater(load(work.root_resistance, link), 1e-10)
+        bound = lesser(bound, 2.0 * greater(flow, flow * flow))
+    return widened(1.001 * bound)  # for single precision
 
 
 @inlined
-def judge_velocities(model: Model, work: Workspace, case: int, error: Lanes, tally: Tally) -> Tally:
-    """Also leaves in `work.velocity` that of each pipe and duplicate, or NaN where it is not laid."""
-    reduction, laws, limits = model.reduction, model.coefficients, model.limits
-    links = len(reduction.link_from)
-    for link in range(links + 1):  # the dead ends come last, as if they were one more link
-        last, circulation, flow_error = len(reduction.kind), everywhere(0.0), everywhere(0.0)
-        if link < links:
-            last, circulation = reduction.link_first[link + 1], load(work.circulation, link)
-            flow_error = _flow_error(model, work, link, error + 0.1 * GUARD)
-        for element in range(reduction.link_first[link], last):
-            flow = abs(circulation + reduction.base_flow[case, element])
-            # The validator compares a pipe's loss with that at the limit, so a tiny loss leaves it in doubt.
-            blur = 0.1 * GUARD / limits.least_velocity_loss[element]
-            for side in range(2):
-                column = model.velocity_column[element, side]
-                if column < 0:
-                    continue
-                table = laws.duplicate_speed if side else laws.speed
-                speed = pick(table, element, work.option, reduction.decision[element])
-                is_laid, velocity = speed > 0.0, speed * flow
-                doubt = where(is_laid, speed * flow_error + GUARD, 0.0)  # an absent link's error is infinite
-                store(work.velocity, column, where(is_laid, velocity, math.nan))
-                if limits.min_velocity > 0:
-                    slack = where(is_laid, velocity - limits.min_velocity, math.inf)
-                    tally = _with_limit(tally, slack, doubt + blur / limits.min_velocity, limits.min_velocity)
-                if limits.max_velocity < math.inf:
-                    slack = limits.max_velocity - velocity
-                    tally = _with_limit(tally, slack, doubt + blur / limits.max_velocity, limits.max_velocity)
+def judge_velocities(
+    model: Model, work: Workspace, case: int, error: Lanes, tally: Tally, in_full: bool
+) -> Tally:
+    """`in_full` sums the breaches, and fills `work.velocity`, with NaN where a pipe is not laid."""
+    for side in range(1 + (model.velocity_columns > model.pipes)):
+        speeds = model.coefficients.duplicate_speed if side else model.coefficients.speed
+        reduction, links, columns = (
+            model.reduction,
+            len(model.reduction.link_from),
+            model.velocity_column[side],
+        )
+        slowest, fastest, base_flow = (
+            model.limits.min_velocity,
+            model.limits.max_velocity,
+            reduction.base_flow[case],
+        )
+        # The validator compares a pipe's loss with that at the limit, so a tiny loss leaves it in doubt.
+        blur = GUARD + 0.1 * GUARD * model.limits.velocity_blur / (slowest if slowest > 0 else fastest)
+        surely = maybe = everywhere(0.0)  # how fast some pipe runs
+        for link in range(links + 1):  # the dead ends come last, as if they were one more link
+            last, circulation, flow_error = len(reduction.kind), everywhere(0.0), everywhere(0.0)
+            if link < links:
+                last, circulation = reduction.link_first[link + 1], load(work.circulation, link)
+                flow_error = lesser(_flow_error(model, work, link, error + 0.1 * GUARD), 1e100)
+            for element in range(np.uint32(reduction.link_first[link]), np.uint32(last)):
+                speed = pick(speeds, element, work.option, reduction.decision[element])
+                velocity, doubt = speed * abs(circulation + base_flow[element]), speed * flow_error
+                surely, maybe = greater(velocity - doubt, surely), greater(maybe, velocity + doubt)
+                if in_full and columns[element] >= 0:
+                    store(work.velocity, columns[element], where(speed > 0.0, velocity, math.nan))
+                    if fastest < math.inf:
+                        tally = _with_limit(tally, fastest - velocity, doubt + blur, fastest, True)
+                if slowest > 0:
+                    slack = where(speed > 0.0, velocity - slowest, math.inf)
+                    tally = _with_limit(tally, slack, doubt + blur, slowest, in_full)
+        least, most = fastest - maybe - blur, fastest - surely + blur
+        least, most = lesser(tally.least_slack, least), lesser(tally.most_slack, most)
+        tally = Tally(tally.margin, least, most, tally.violation, tally.squared_violation)
     return tally
 
 

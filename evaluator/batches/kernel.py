@@ -11,7 +11,18 @@ from numpy.typing import NDArray
 
 from ...core.base.arrays import Floats, Ints
 from ...core.base.kernel_cache import cached
-from ..compiling.lanes import KERNEL_OPTIONS, WIDTH, Lanes, everywhere, inlined, lesser, pick, store, where
+from ..compiling.lanes import (
+    KERNEL_OPTIONS,
+    WIDTH,
+    Lanes,
+    all_of,
+    everywhere,
+    inlined,
+    lesser,
+    pick,
+    store,
+    where,
+)
 from ..model import Model, Workspace
 from .judging import (
     empty_tally,
@@ -25,6 +36,9 @@ from .newton import solve_case
 
 INFEASIBLE, FEASIBLE, NEAR_A_LIMIT, UNSOLVED = 0, 1, 2, 3
 OUT_OF_RANGE = -1
+# m, for the bound on the error of every head. A design near a limit is solved again to the finer one, since
+# a head's error leaves a much wider doubt about velocities, and each doubt costs a call of the validator.
+_TOLERANCE, _FINE_TOLERANCE = 5e-5, 1e-8
 
 
 class Batch(NamedTuple):
@@ -45,16 +59,20 @@ class Batch(NamedTuple):
 @inlined
 def _read_designs(model: Model, work: Workspace, batch: Batch, first: int, count: int) -> bool:
     """False if an option is out of range. Spare lanes repeat the last design, so they need no extra step."""
-    signs = 0  # negative as soon as an option is below 0 or above its last
-    for lane in range(WIDTH):
-        design = first + min(lane, count - 1)
-        options = batch.x[design]
-        for decision in range(len(options)):
-            signs |= options[decision] | (model.option_counts[decision] - 1 - options[decision])
-        for decision in range(len(options)):
-            work.option[decision, lane] = options[decision]
-        for station in range(len(work.station_head)):
-            work.station_head[station, lane] = batch.pump_heads[design, station]
+    signs, last = 0, first + count - 1  # negative as soon as an option is below 0 or above its last
+    counts, word = model.option_counts, work.word
+    for half in range(2):
+        for lane in range(8 * half + 6, 8 * half - 1, -2):  # a word holds eight, the first in its lowest byte
+            lower, upper = batch.x[min(first + lane, last)], batch.x[min(first + lane + 1, last)]
+            for decision in range(len(counts)):
+                one, other, most = lower[decision], upper[decision], counts[decision] - 1
+                signs |= one | (most - one) | other | (most - other)
+                word[decision] = word[decision] << 16 | other << 8 | one
+        for decision in range(len(counts)):
+            work.option_words[decision, half] = word[decision]
+    for station in range(len(work.station_head)):
+        for lane in range(WIDTH):
+            work.station_head[station, lane] = batch.pump_heads[min(first + lane, last), station]
     return signs >= 0
 
 
@@ -92,37 +110,56 @@ def _write_rows(rows: Floats, results: Floats, first: int, count: int, case: int
             results[first + lane, case, column] = rows[column, lane]
 
 
+@inlined
+def _solve_block(
+    model: Model, work: Workspace, batch: Batch, first: int, count: int, tolerance: Lanes
+) -> Lanes:
+    """Writes the figures of the designs in hand, and returns their statuses."""
+    limits, sums_breaches = model.limits, len(batch.violation) > 0
+    limits_velocity = limits.min_velocity > 0 or limits.max_velocity < math.inf
+    tally, errors, resilience = empty_tally(), everywhere(0.0), everywhere(math.inf)
+    for case in range(len(model.loading.demand)):
+        error = solve_case(model, work, case, tolerance)
+        errors += error
+        find_dead_end_losses(model, work, case)
+        spread_heads(model, work)
+        tally = judge_pressures(model, work, case, error, tally, sums_breaches)
+        _write_rows(work.head, batch.heads, first, count, case)
+        if len(batch.velocities) or (
+            limits_velocity and (sums_breaches or not all_of(tally.most_slack < 0.0))
+        ):
+            tally = judge_velocities(
+                model, work, case, error, tally, sums_breaches or len(batch.velocities) > 0
+            )
+            _write_rows(work.velocity, batch.velocities, first, count, case)
+        if len(batch.resilience):
+            resilience = lesser(resilience_index(model, work, case), resilience)
+
+    _write(tally.margin, work, batch.margin, first, count)
+    _write(tally.violation, work, batch.violation, first, count)
+    _write(tally.squared_violation, work, batch.squared_violation, first, count)
+    _write(where(resilience < math.inf, resilience, math.nan), work, batch.resilience, first, count)
+    status = where(tally.most_slack < 0.0, float(INFEASIBLE), float(NEAR_A_LIMIT))
+    status = where(tally.least_slack > 0.0, float(FEASIBLE), status)
+    return where(errors < math.inf, status, float(UNSOLVED))
+
+
 def _evaluate_rows(model: Model, work: Workspace, batch: Batch, start: int, stop: int) -> int:
     """Returns how many of the designs are NEAR_A_LIMIT or UNSOLVED, or else OUT_OF_RANGE."""
-    limits, undecided = model.limits, 0
-    needs_velocities = limits.min_velocity > 0 or limits.max_velocity < math.inf or len(batch.velocities) > 0
+    undecided = 0
     for first in range(start, stop, WIDTH):
         count = min(WIDTH, stop - first)
         if not _read_designs(model, work, batch, first, count):
             return OUT_OF_RANGE
         _write(_lay_pipes(model, work), work, batch.cost, first, count)
-
-        tally, errors, resilience = empty_tally(), everywhere(0.0), everywhere(math.inf)
-        for case in range(len(model.loading.demand)):
-            error = solve_case(model, work, case)
-            errors += error
-            find_dead_end_losses(model, work, case)
-            spread_heads(model, work)
-            tally = judge_pressures(model, work, case, error, tally)
-            _write_rows(work.head, batch.heads, first, count, case)
-            if needs_velocities:
-                tally = judge_velocities(model, work, case, error, tally)
-                _write_rows(work.velocity, batch.velocities, first, count, case)
-            if len(batch.resilience):
-                resilience = lesser(resilience_index(model, work, case), resilience)
-
-        _write(tally.margin, work, batch.margin, first, count)
-        _write(tally.violation, work, batch.violation, first, count)
-        _write(tally.squared_violation, work, batch.squared_violation, first, count)
-        _write(where(resilience < math.inf, resilience, math.nan), work, batch.resilience, first, count)
-        status = where(tally.most_slack < 0.0, float(INFEASIBLE), float(NEAR_A_LIMIT))
-        status = where(tally.least_slack > 0.0, float(FEASIBLE), status)
-        store(work.spare, 0, where(errors < math.inf, status, float(UNSOLVED)))
+        tolerance = everywhere(_TOLERANCE)
+        while True:
+            status = _solve_block(model, work, batch, first, count, tolerance)
+            finer = where(abs(status - float(NEAR_A_LIMIT)) < 0.5, _FINE_TOLERANCE, tolerance)
+            if all_of(finer >= tolerance):
+                break
+            tolerance = finer  # the other designs come out as before
+        store(work.spare, 0, status)
         for lane in range(count):
             batch.status[first + lane] = int(work.spare[0, lane])
             undecided += int(work.spare[0, lane] >= NEAR_A_LIMIT)

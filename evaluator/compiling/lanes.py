@@ -23,6 +23,7 @@ from ...core.base.kernel_steps import STEP_OPTIONS
 from .vectors import (
     BINARY,
     DOUBLES,
+    HAS_PERMUTES,
     INT32,
     INT64,
     LANES,
@@ -36,8 +37,12 @@ from .vectors import (
     choice,
     define,
     emit_binary_exponent,
+    emit_by_exponent,
+    emit_mantissa,
     emit_power_of_two,
     llvm_function,
+    permuted,
+    spread,
 )
 from .vectors import WIDTH as WIDTH
 
@@ -56,11 +61,11 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(**options)(function))
 
 
-def rows_of_lanes(count: int, fill: float = 0.0) -> Floats:
+def rows_of_lanes(count: int, fill: float = 0.0, rough: bool = False) -> Floats:
     """An array for `load` and `store`, whose rows start on cache lines."""
-    spare = np.full(count * WIDTH + 8, fill)
-    skip = -spare.ctypes.data % 64 // 8
-    return spare[skip : skip + count * WIDTH].reshape(count, WIDTH)
+    spare: Any = np.full((count + 1) * WIDTH, fill, dtype=np.float32 if rough else np.float64)
+    skip = -spare.ctypes.data % 64 // spare.itemsize
+    return cast(Floats, spare[skip : skip + count * WIDTH].reshape(count, WIDTH))
 
 
 def everywhere(value: float) -> Lanes:
@@ -135,22 +140,12 @@ def widened(value: Lanes) -> Lanes:
     return value.astype(np.float64)
 
 
-def as_precise_as(other: Lanes, value: Lanes) -> Lanes:
-    return value.astype(other.dtype)
-
-
 def is_rough(value: Lanes | float) -> bool:
     return np.asarray(value).dtype == np.float32
 
 
 define(roughened, lambda builder, value: builder.fptrunc(value, SINGLES), (ROUGH, LANES))
 define(widened, lambda builder, value: builder.fpext(value, DOUBLES), (LANES, ROUGH), (LANES, LANES))
-define(
-    as_precise_as,
-    lambda builder, other, value: builder.fptrunc(value, other.type),
-    (LANES, LANES, LANES),
-    (ROUGH, ROUGH, LANES),
-)
 define(
     is_rough,
     lambda _, value: ir.IntType(1)(value.type == SINGLES),
@@ -174,6 +169,23 @@ def power_of_two(whole: Real) -> Real:
 
 
 define(power_of_two, emit_power_of_two, *UNARY)
+
+
+def mantissa(value: Lanes) -> Lanes:
+    """From 1 to 2, for a positive, normal number."""
+    return cast(Lanes, 2 * np.frexp(value)[0])
+
+
+define(mantissa, emit_mantissa, (LANES, LANES))
+
+
+def by_exponent(value: Lanes, low: Lanes, high: Lanes) -> Lanes:
+    """low[j] × high[i], where the binary exponent is 16 i + j - 127. It compiles only where HAS_PERMUTES."""
+    biased = np.frexp(value)[1] + 126
+    return cast(Lanes, low[biased % WIDTH] * high[biased // WIDTH % WIDTH])
+
+
+define(by_exponent, emit_by_exponent, (LANES, LANES, LANES, LANES))
 
 
 def multiply_add(a: Real, b: Real | float, c: Real | float) -> Real:
@@ -201,6 +213,12 @@ def add_to(rows: Floats, row: int, value: Lanes) -> None:
     rows[row] += value
 
 
+def pickable(table: Floats) -> Floats:
+    """A copy for `pick`, which may read up to WIDTH numbers past the end of a row."""
+    spare = np.append(table, np.zeros(WIDTH))
+    return spare[: table.size].reshape(table.shape)
+
+
 def pick(table: Floats, row: int, choices: NDArray[np.uint8], choice_row: int) -> Lanes:
     """For each lane, the column of `table[row]` that it chose. `choice_row` may count from the end."""
     return np.array(table[row, choices[choice_row]])
@@ -208,29 +226,32 @@ def pick(table: Floats, row: int, choices: NDArray[np.uint8], choice_row: int) -
 
 _CHOICES = types.Array(types.uint8, 2, "C")
 _ROWS = types.Array(REAL, 2, "C")
-type_callable(load)(lambda context: lambda rows, row: LANES if rows == _ROWS else None)
+_ROW_OF = {_ROWS: LANES, types.Array(types.float32, 2, "C"): ROUGH}
+type_callable(load)(lambda context: lambda rows, row: _ROW_OF.get(rows))
 type_callable(pick)(lambda context: lambda table, row, choices, choice_row: LANES)
 for _writer in (store, add_to):
-    type_callable(_writer)(lambda context: lambda rows, row, value: types.none if rows == _ROWS else None)
+    type_callable(_writer)(lambda context: lambda rows, row, value: types.none if rows in _ROW_OF else None)
 
 
-def _address(context: Any, builder: Any, rows: Any, row: Any) -> Any:
-    data = context.make_array(_ROWS)(context, builder, rows).data
-    return builder.bitcast(builder.gep(data, [builder.mul(row, row.type(WIDTH))]), DOUBLES.as_pointer())
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    kind, row = signature.args[0], context.cast(builder, values[1], signature.args[1], types.int64)
+    data = context.make_array(kind)(context, builder, values[0]).data
+    vector = DOUBLES if kind == _ROWS else SINGLES
+    return builder.bitcast(builder.gep(data, [builder.mul(row, row.type(WIDTH))]), vector.as_pointer())
 
 
 def _lower_load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.load(_address(context, builder, *values), align=8)
+    return builder.load(_address(context, builder, signature, values), align=4)
 
 
 def _lower_store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    builder.store(values[2], _address(context, builder, *values[:2]), align=8)
+    builder.store(values[2], _address(context, builder, signature, values), align=4)
     return context.get_dummy_value()
 
 
 def _lower_add_to(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    address = _address(context, builder, *values[:2])
-    builder.store(arithmetic("fadd")(builder, builder.load(address, align=8), values[2]), address, align=8)
+    address = _address(context, builder, signature, values)
+    builder.store(arithmetic("fadd")(builder, builder.load(address, align=4), values[2]), address, align=4)
     return context.get_dummy_value()
 
 
@@ -239,7 +260,11 @@ def _lower_pick(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         array, wraps = context.make_array(kind)(context, builder, array), kind == _CHOICES
         return cgutils.get_item_pointer(context, builder, kind, array, [row, row.type(0)], wraparound=wraps)
 
-    options, choices = start_of(_ROWS, *values[:2]), start_of(_CHOICES, *values[2:])
+    row, choice_row = (context.cast(builder, values[at], signature.args[at], types.int64) for at in (1, 3))
+    options, choices = start_of(_ROWS, values[0], row), start_of(_CHOICES, values[2], choice_row)
+    if HAS_PERMUTES:
+        width = builder.extract_value(context.make_array(_ROWS)(context, builder, values[0]).shape, 1)
+        return _pick_by_permutes(builder, options, width, choices)
     picked = ir.Constant(DOUBLES, ir.Undefined)
     for lane in map(INT32, range(WIDTH)):
         choice = builder.zext(builder.load(builder.gep(choices, [lane])), INT64)
@@ -247,7 +272,23 @@ def _lower_pick(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return picked
 
 
-lower_builtin(load, _ROWS, types.Integer)(_lower_load)
-lower_builtin(store, _ROWS, types.Integer, LANES)(_lower_store)
-lower_builtin(add_to, _ROWS, types.Integer, LANES)(_lower_add_to)
+def _pick_by_permutes(builder: Any, options: Any, width: Any, choices: Any) -> Any:
+    small, wide = ir.VectorType(ir.IntType(8), WIDTH), ir.VectorType(INT64, WIDTH)
+    chosen = builder.load(builder.bitcast(choices, small.as_pointer()), align=1)
+
+    def among_the_next(first: Any) -> Any:
+        table = builder.load(builder.bitcast(builder.gep(options, [first]), DOUBLES.as_pointer()), align=8)
+        return permuted(builder, table, builder.zext(chosen, wide))
+
+    picked = cgutils.alloca_once_value(builder, among_the_next(INT64(0)))
+    with cgutils.for_range_slice(builder, INT64(WIDTH), width, INT64(WIDTH)) as (first, _):
+        is_beyond = builder.icmp_unsigned(">=", chosen, spread(builder, builder.trunc(first, small.element)))
+        builder.store(builder.select(is_beyond, among_the_next(first), builder.load(picked)), picked)
+    return builder.load(picked)
+
+
+for _rows, _row in _ROW_OF.items():
+    lower_builtin(load, _rows, types.Integer)(_lower_load)
+    lower_builtin(store, _rows, types.Integer, _row)(_lower_store)
+    lower_builtin(add_to, _rows, types.Integer, _row)(_lower_add_to)
 lower_builtin(pick, _ROWS, types.Integer, _CHOICES, types.Integer)(_lower_pick)

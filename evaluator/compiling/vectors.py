@@ -5,10 +5,14 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba.core import cgutils, config, types
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 WIDTH = 16  # two AVX-512 registers of doubles, or one of singles
+_CHOSEN_FEATURES = getattr(config, "CPU_FEATURES", None)
+_FEATURES = get_host_cpu_features() if _CHOSEN_FEATURES is None else _CHOSEN_FEATURES
+HAS_PERMUTES = "+avx512f" in _FEATURES  # one instruction then looks a vector up in a table of WIDTH numbers
 Emit = Callable[..., Any]  # (builder, *values) -> value
 
 
@@ -47,14 +51,14 @@ def define(function: Any, emit: Emit, *signatures: tuple[Any, ...]) -> None:
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         if any(isinstance(kind, _Vector) for kind in (signature.return_type, *signature.args)):
-            values = [_spread(builder, value, ROUGH in signature.args) for value in values]
+            values = [spread(builder, value, ROUGH in signature.args) for value in values]
         return emit(builder, *values)
 
     for arguments in results:
         lower_builtin(function, *arguments)(lower)
 
 
-def _spread(builder: Any, value: Any, is_rough: bool) -> Any:
+def spread(builder: Any, value: Any, is_rough: bool = False) -> Any:
     if isinstance(value.type, ir.VectorType):
         return value
     if is_rough:
@@ -109,6 +113,41 @@ def emit_power_of_two(builder: Any, whole: Any) -> Any:
     shift, unit, bias = _float_layout(whole)
     biased = builder.fadd(whole, builder.fadd(unit, whole.type(float(bias))))
     return builder.bitcast(builder.shl(builder.bitcast(biased, shift.type), shift), whole.type)
+
+
+def emit_mantissa(builder: Any, value: Any) -> Any:
+    shift = _float_layout(value)[0]
+    fraction = builder.sub(builder.shl(shift.type(1), shift), shift.type(1))
+    bits = builder.and_(builder.bitcast(value, shift.type), fraction)
+    return builder.bitcast(builder.or_(bits, builder.bitcast(value.type(1.0), shift.type)), value.type)
+
+
+def emit_by_exponent(builder: Any, value: Any, low: Any, high: Any) -> Any:
+    shift = _float_layout(value)[0]
+    biased = builder.lshr(builder.bitcast(value, shift.type), shift)
+    # A double's bias is greater than a single's by 56 × 16, which turns the upper table by half.
+    upper = permuted(builder, high, builder.lshr(biased, shift.type(4)), is_turned=True)
+    return builder.fmul(permuted(builder, low, biased), upper)
+
+
+def permuted(builder: Any, table: Any, index: Any, is_turned: bool = False) -> Any:
+    """Only the last four bits of each index count."""
+
+    def call(name: str, *values: Any) -> Any:
+        kind = ir.FunctionType(values[0].type, [value.type for value in values])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
+
+    def lanes(first: Any, second: Any, chosen: range) -> Any:
+        return builder.shuffle_vector(first, second, ir.VectorType(INT32, len(chosen))(list(chosen)))
+
+    if table.type == SINGLES:
+        return call("llvm.x86.avx512.permvar.sf.512", table, index)
+    halves = range(WIDTH // 2), range(WIDTH // 2, WIDTH)
+    first, second = (lanes(table, table, half) for half in halves[:: -1 if is_turned else 1])
+    found = (
+        call("llvm.x86.avx512.vpermi2var.pd.512", first, lanes(index, index, half), second) for half in halves
+    )
+    return lanes(next(found), next(found), range(WIDTH))
 
 
 for _name, _instruction in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):

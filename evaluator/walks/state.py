@@ -4,7 +4,7 @@ The terms are those of `reduction`. Nodes are renumbered depth first along its f
 beyond an element is one range of numbers. Junctions that are cut off have no number.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -74,7 +74,7 @@ class CaseTables(Packed):
 
 @dataclass(eq=False)
 class Pattern(Packed):
-    """`Elimination`, with every step spelled out so that the loops over it are flat."""
+    """As `Elimination`."""
 
     unknowns: int
     entries: int
@@ -84,7 +84,7 @@ class Pattern(Packed):
     column_first: Ints
     column: Ints
     row: Ints
-    mesh_entry: Ints  # where the product of each pair of a column's entries goes, column by column
+    mesh_entry: Ints
 
 
 @dataclass(eq=False)
@@ -275,20 +275,6 @@ def _loading(problem: Problem, reduction: Reduction, node: Ints, chosen: Ints) -
 
 
 def _pattern(elimination: Elimination) -> Pattern:
-    first, row, unknowns = elimination.column_first, elimination.row, len(elimination.node)
-    column = np.repeat(np.arange(unknowns), np.diff(first))
-    later = first[column + 1] - np.arange(len(row)) - 1  # the entries that follow each one in its column
-    upper = np.repeat(np.arange(len(row)), later)
-    lower = upper + 1 + np.arange(len(upper)) - np.repeat(np.cumsum(later) - later, later)
-    keys = column * (unknowns + 1) + row
-    return Pattern(
-        unknowns=unknowns,
-        entries=len(row),
-        link_from=elimination.link_from,
-        link_to=elimination.link_to,
-        link_entry=elimination.link_entry,
-        column_first=first,
-        column=column,
-        row=row,
-        mesh_entry=np.searchsorted(keys, row[upper] * (unknowns + 1) + row[lower]),
-    )
+    places = {field.name: getattr(elimination, field.name) for field in fields(Pattern)[2:]}
+    tables = {name: np.array(each, dtype=np.int64) for name, each in places.items()}
+    return Pattern(elimination.unknowns, len(elimination.row), **tables)

@@ -1,12 +1,18 @@
 """The compiled head-loss laws, against those of the validator."""
 
+import os
+import subprocess
+import sys
+
 import numba
 import numpy as np
 import pytest
 
+import wdnbench as wb
 from wdnbench.core.model.headloss import HeadLoss, PipeLaw
-from wdnbench.evaluator.compiling.lanes import WIDTH, everywhere, load, store
-from wdnbench.evaluator.laws import darcy_law, power_law
+from wdnbench.evaluator.compiling.lanes import WIDTH, everywhere, load, roughened, store, widened
+from wdnbench.evaluator.compiling.vectors import HAS_PERMUTES
+from wdnbench.evaluator.laws import darcy_law, power_law, rough_tabled_power, tabled_power, tabulate_power
 
 FLOWS = (np.geomspace(1e-7, 100, 64 * WIDTH) * np.resize([1, -1], 64 * WIDTH)).reshape(-1, WIDTH)
 
@@ -42,3 +48,37 @@ def test_losses_and_slopes_match_from_laminar_to_torrential_flow(formula, expone
     ours = tabulate(law.is_darcy, *map(float, columns), FLOWS)
     for found, expected in zip(ours, law.loss_and_slope(FLOWS), strict=True):
         assert (np.abs(found / expected - 1) < 1e-12 + 3e-15 / np.abs(FLOWS)).all()
+
+
+@numba.njit
+def raise_to(power, flows):
+    fine, rough = np.empty_like(flows), np.empty_like(flows)
+    for row in range(len(flows)):
+        store(fine, row, tabled_power(power, load(flows, row)))
+        store(rough, row, widened(rough_tabled_power(power, roughened(load(flows, row)))))
+    return fine, rough
+
+
+@pytest.mark.skipif(not HAS_PERMUTES, reason="tables of powers are used only with AVX-512")
+@pytest.mark.parametrize("power", [0, 0.85, 0.852, 1, 2])
+def test_tabled_powers_match_numpy(power):
+    fine, rough = raise_to(tabulate_power(power), FLOWS)
+    expected = (np.abs(FLOWS) + 1e-15) ** power
+    assert fine == pytest.approx(expected, rel=2e-12, abs=0)
+    assert rough == pytest.approx(expected, rel=5e-6, abs=0)
+
+
+ON_A_PLAIN_PROCESSOR = """
+import sys, numpy as np, wdnbench as wb
+from wdnbench.evaluator.compiling.vectors import HAS_PERMUTES
+assert not HAS_PERMUTES
+np.save(sys.argv[2], wb.Evaluator(wb.load("two-loop")).evaluate(np.load(sys.argv[1]), heads=True).heads)
+"""
+
+
+def test_a_processor_without_wide_vectors_gets_the_validators_heads(tmp_path):
+    problem, designs, heads = wb.load("two-loop"), tmp_path / "x.npy", tmp_path / "heads.npy"
+    np.save(designs, x := np.random.default_rng(0).integers(7, 14, size=(20, 8)))
+    plain = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
+    subprocess.run([sys.executable, "-c", ON_A_PLAIN_PROCESSOR, designs, heads], env=plain, check=True)
+    assert np.load(heads) == pytest.approx(wb.Evaluator(problem).settle(x).heads, abs=5e-5)
