@@ -182,7 +182,7 @@ def _linearise_pump(model: Model, work: Workspace, link: int, flow: Lanes, settl
 
 @inlined
 def _balance_heads(reduction: Reduction, work: Workspace) -> tuple[Lanes, Lanes]:
-    """Turns the links' losses into heads, and the chords' into mismatches. Gives their sum and the top head."""
+    """Turns the links' losses into heads, and the chords' into mismatches. Gives their sum and a scale."""
     error, scale = everywhere(0.0), everywhere(0.0)
     for link in range(len(reduction.link_from)):
         arriving = load(work.head, reduction.link_from[link]) - load(work.mismatch, link)
