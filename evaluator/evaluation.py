@@ -20,3 +20,4 @@ class Evaluation:
     resilience: Floats | None = None  # Todini's index in the case where it is least
     heads: Floats | None = None  # designs × cases × junctions; NaN where a junction is cut off
     velocities: Floats | None = None  # designs × cases × (pipes, then duplicates); NaN where closed or absent
+    network_resilience: Floats | None = None  # Prasad and Park's index, in the case where it is least

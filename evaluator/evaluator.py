@@ -1,7 +1,7 @@
 """The evaluator: costs, pressures and verdicts for many designs at once."""
 
 from concurrent.futures import ThreadPoolExecutor
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from ..core.base.arrays import Floats, Ints
 from ..core.base.errors import InputError
 from ..core.base.meter import count_designs
 from ..core.model.problem import Problem
+from ..core.model.resilience import require_index
 from ..core.model.stations import Stations
 from .batches.kernel import FEASIBLE, INFEASIBLE, NEAR_A_LIMIT, OUT_OF_RANGE, Batch, load_kernel
 from .compiling.clock import announce_compilation
@@ -27,6 +28,14 @@ _LEAST_WORK_FOR_A_THREAD = 50_000
 _NO_FIGURES, _NO_PUMP_HEADS, _NO_TABLES = np.empty(0), np.empty((0, 0)), np.empty((0, 0, 0))
 
 
+class _Wanted(NamedTuple):
+    heads: bool = False
+    violation: bool = False
+    resilience: bool = False
+    velocities: bool = False
+    network_resilience: bool = False
+
+
 class Evaluator:
     """Evaluates designs of one problem. Making one compiles the kernel, or reads it from the cache.
 
@@ -42,12 +51,12 @@ class Evaluator:
         problem.require_catalog()
         self.problem, self.threads, self.evaluations = problem, int(threads), 0
         self.model = build_model(problem)  # None where every design has to be simulated
-        self._simulator = Simulator(problem)
+        self._simulator, self._has_index = Simulator(problem), False
         self._velocity_columns = velocity_columns(problem)
         if self.model is not None:
             announce_compilation()
             self._idle_workspaces = [new_workspace(self.model)]
-            empty = self._new_batch(np.empty((0, 0), dtype=np.int64), _NO_PUMP_HEADS)
+            empty = self._new_batch(np.empty((0, 0), dtype=np.int64), _NO_PUMP_HEADS, _Wanted())
             self._kernel = load_kernel(self.model, self._idle_workspaces[0], empty)
 
     def __repr__(self) -> str:
@@ -65,6 +74,7 @@ class Evaluator:
         violation: bool = False,
         resilience: bool = False,
         velocities: bool = False,
+        network_resilience: bool = False,
     ) -> Evaluation:
         """Evaluates each row of `x`. A single design counts as a batch of one.
 
@@ -72,7 +82,11 @@ class Evaluator:
         """
         designs = self._designs(x)
         lifts = self._pump_heads(pump_heads, len(designs))
-        batch = self._new_batch(designs, lifts, heads, violation, resilience, velocities)
+        wanted = _Wanted(heads, violation, resilience, velocities, network_resilience)
+        if network_resilience and not self._has_index:
+            require_index(self.problem)
+            self._has_index = True
+        batch = self._new_batch(designs, lifts, wanted)
         if self.model is None:
             self._refuse_bad_options(designs)
             self._simulator.evaluate(batch)
@@ -80,7 +94,7 @@ class Evaluator:
             for row in np.flatnonzero(batch.status >= NEAR_A_LIMIT).tolist():
                 self._simulator.settle(batch, row)
         self.evaluations += len(designs)
-        return self._metered(self._evaluation(batch, heads, violation, resilience, velocities))
+        return self._metered(self._evaluation(batch, wanted))
 
     def settle(self, x: ArrayLike, pump_heads: ArrayLike | None = None) -> Evaluation:
         """The same, with heads, from the validator's own hydraulics. It is slow, and not in `evaluations`."""
@@ -95,9 +109,9 @@ class Evaluator:
     def _settle(self, x: ArrayLike, pump_heads: ArrayLike | None = None) -> Evaluation:
         designs = self._designs(x)
         self._refuse_bad_options(designs)
-        batch = self._new_batch(designs, self._pump_heads(pump_heads, len(designs)), heads=True)
+        batch = self._new_batch(designs, self._pump_heads(pump_heads, len(designs)), _Wanted(heads=True))
         self._simulator.evaluate(batch)
-        return self._evaluation(batch, heads=True)
+        return self._evaluation(batch, _Wanted(heads=True))
 
     def _metered(self, result: Evaluation) -> Evaluation:
         count_designs(len(result.cost), self.problem, np.where(result.feasible, result.cost, np.inf))
@@ -137,15 +151,7 @@ class Evaluator:
             f"{self.problem.name} takes {stations} pumping heads for each design, finite and not negative"
         )
 
-    def _new_batch(
-        self,
-        designs: Ints,
-        pump_heads: Floats,
-        heads: bool = False,
-        violation: bool = False,
-        resilience: bool = False,
-        velocities: bool = False,
-    ) -> Batch:
+    def _new_batch(self, designs: Ints, pump_heads: Floats, wanted: _Wanted) -> Batch:
         count, cases = len(designs), len(self._simulator.state_names)
         junctions = len(self.problem.network.junctions.ids)
         return Batch(
@@ -154,11 +160,12 @@ class Evaluator:
             status=np.empty(count, dtype=np.uint8),
             cost=np.empty(count),
             margin=np.empty(count),
-            violation=np.empty(count) if violation else _NO_FIGURES,
-            squared_violation=np.empty(count) if violation else _NO_FIGURES,
-            resilience=np.empty(count) if resilience else _NO_FIGURES,
-            heads=np.empty((count, cases, junctions)) if heads else _NO_TABLES,
-            velocities=np.empty((count, cases, self._velocity_columns)) if velocities else _NO_TABLES,
+            violation=np.empty(count) if wanted.violation else _NO_FIGURES,
+            squared_violation=np.empty(count) if wanted.violation else _NO_FIGURES,
+            resilience=np.empty(count) if wanted.resilience else _NO_FIGURES,
+            network_resilience=np.empty(count) if wanted.network_resilience else _NO_FIGURES,
+            heads=np.empty((count, cases, junctions)) if wanted.heads else _NO_TABLES,
+            velocities=np.empty((count, cases, self._velocity_columns)) if wanted.velocities else _NO_TABLES,
         )
 
     def _run_kernel(self, model: Model, batch: Batch) -> bool:
@@ -185,25 +192,19 @@ class Evaluator:
             self._refuse_bad_options(batch.x)
         return any(outcomes)
 
-    def _evaluation(
-        self,
-        batch: Batch,
-        heads: bool = False,
-        violation: bool = False,
-        resilience: bool = False,
-        velocities: bool = False,
-    ) -> Evaluation:
+    def _evaluation(self, batch: Batch, wanted: _Wanted) -> Evaluation:
         if self.problem.stations:
             _account_for_stations(self.problem.stations, batch)
         return Evaluation(
             cost=batch.cost,
             margin=batch.margin,
             feasible=batch.status == FEASIBLE,
-            violation=batch.violation if violation else None,
-            squared_violation=batch.squared_violation if violation else None,
-            resilience=batch.resilience if resilience else None,
-            heads=batch.heads if heads else None,
-            velocities=batch.velocities if velocities else None,
+            violation=batch.violation if wanted.violation else None,
+            squared_violation=batch.squared_violation if wanted.violation else None,
+            resilience=batch.resilience if wanted.resilience else None,
+            heads=batch.heads if wanted.heads else None,
+            velocities=batch.velocities if wanted.velocities else None,
+            network_resilience=batch.network_resilience if wanted.network_resilience else None,
         )
 
 

@@ -12,6 +12,7 @@ from ..core.model.topology import usable_links
 from .coefficients import Coefficients, tabulate_coefficients
 from .compiling.lanes import WIDTH, pickable, rows_of_lanes
 from .elimination import Elimination, plan_elimination
+from .index_tables import IndexTables, tabulate_indices
 from .option_laws import outside_the_laws
 from .reduction import DUPLICATE, PIPE, PUMP, Reduction, duplicates_merge, reduce_network
 
@@ -45,6 +46,7 @@ class Model(NamedTuple):
     elimination: Elimination
     loading: Loading
     limits: Limits
+    indices: IndexTables
     option_counts: Ints
     option_cost: Floats  # decisions × options
     velocity_column: Ints  # 2 × elements: where the velocities of its pipe and its duplicate go, or -1
@@ -105,6 +107,7 @@ def build_model(problem: Problem) -> Model | None:
         elimination=plan_elimination(reduction, len(network.node_ids)),
         loading=Loading(_packed(cases.demand), _packed(cases.source_head), unit_loss, growth),
         limits=_limits(problem, reduction),
+        indices=tabulate_indices(problem),
         option_counts=np.array(problem.option_counts, dtype=np.int64),
         option_cost=pickable(problem.options.cost),
         velocity_column=_velocity_column(problem, reduction),

@@ -10,9 +10,9 @@ import numpy as np
 
 from ..core.base.arrays import Floats
 from ..core.hydraulics.limits import judge
+from ..core.hydraulics.resilience import resilience_indices
 from ..core.hydraulics.simulation import simulate
 from ..core.hydraulics.states import Simulation
-from ..core.hydraulics.steady.circuit import pipe_law
 from ..core.model.assemble import clock
 from ..core.model.design import Design, design_from_options
 from ..core.model.headloss import cross_section
@@ -34,13 +34,12 @@ class Simulator:
         network, cases, times = problem.network, problem.cases, problem.network.times
         self._problem = problem
         # What gets a row of heads: the loading cases, with EPANET's regular steps in place of the first.
-        self.state_names, self._demand = cases.names, cases.demand
+        self.state_names = cases.names
         if network.needs_epanet and times.duration:
             steps = range(
                 0, times.duration + 1, min(times.hydraulic_step, times.pattern_step, times.report_step)
             )
             self.state_names = (*map(clock, steps), *cases.names[1:])
-            self._demand = np.vstack([*map(network.demand_at, steps), cases.demand[1:]])
         # A converged population offers the same borderline design again and again.
         self._borderline: dict[bytes, _Figures] = {}
 
@@ -75,8 +74,10 @@ class Simulator:
             batch.heads[row] = self._by_state(simulation, simulation.heads[:, : batch.heads.shape[2]])
         if with_details and len(batch.velocities):
             batch.velocities[row] = self._by_state(simulation, _velocities(problem, design, simulation))
-        if with_details and len(batch.resilience):
-            batch.resilience[row] = self._resilience(simulation)
+        if with_details and (len(batch.resilience) or len(batch.network_resilience)):
+            indices = resilience_indices(problem, simulation, leaves_out_unknown_power=True)
+            for column, index in zip((batch.network_resilience, batch.resilience), indices, strict=True):
+                column[row : row + 1] = math.nan if index is None else index
         return figures
 
     def _by_state(self, simulation: Simulation, values: Floats) -> Floats:
@@ -85,16 +86,6 @@ class Simulator:
         row_of = {} if has_no_solution else {name: row for row, name in enumerate(simulation.names)}
         padded = np.vstack([values, np.full(values.shape[1], np.nan)])
         return padded[[row_of.get(name, -1) for name in self.state_names]]
-
-    def _resilience(self, simulation: Simulation) -> float:
-        network, demand = simulation.sized.network, self._demand
-        minimum = np.nan_to_num(simulation.sized.cases.min_pressure[simulation.case], neginf=0.0)
-        spare = self._by_state(simulation, simulation.heads - network.junctions.elevation - minimum)
-        surplus = np.where(demand != 0, demand * spare[:, : demand.shape[1]], 0.0).sum(axis=1)
-        lost = pipe_law(network, simulation.headloss).loss(simulation.flows) * simulation.flows
-        available = surplus + self._by_state(simulation, lost).sum(axis=1)
-        counts = (available > 0) & demand.any(axis=1)
-        return float((surplus[counts] / available[counts]).min()) if counts.any() else math.nan
 
 
 def _write(figures: _Figures, batch: Batch, row: int) -> None:

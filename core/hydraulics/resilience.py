@@ -20,9 +20,13 @@ class Indices(NamedTuple):
     todini_index: float | None = None
 
 
-def resilience_indices(problem: Problem, simulation: Simulation) -> Indices:
+def resilience_indices(
+    problem: Problem, simulation: Simulation, leaves_out_unknown_power: bool = False
+) -> Indices:
+    """With `leaves_out_unknown_power`, Todini's index counts only pipes where no more is known."""
     network, count = simulation.sized.network, len(problem.network.junctions.ids)
-    if simulation.failure or simulation.starved.any() or resilience.why_power_is_unknown(network):
+    is_unknown = resilience.why_power_is_unknown(network) is not None
+    if simulation.failure or simulation.starved.any() or (is_unknown and not leaves_out_unknown_power):
         return Indices()
     shown = np.flatnonzero(simulation.is_period)
     demand, source_head = _loading(simulation, shown.tolist())
@@ -34,12 +38,14 @@ def resilience_indices(problem: Problem, simulation: Simulation) -> Indices:
     with np.errstate(all="ignore"):  # an unbuilt pipe has no law
         lost = np.where(flows != 0, flows * pipe_law(network, simulation.headloss).loss(flows), 0.0)
     available = surplus + lost.sum(axis=1)
-    elsewhere, has_valve = _lost_between_pipes(network, heads, flows, demand)
 
     def least(delivered: Floats, supplied: Floats) -> float | None:
         counts = (supplied > 0) & (demand > 0).any(axis=1)
         return float((delivered[counts] / supplied[counts]).min()) if counts.any() else None
 
+    if is_unknown:
+        return Indices(None, least(surplus, available))
+    elsewhere, has_valve = _lost_between_pipes(network, heads, flows, demand)
     todini = least(surplus, available + np.maximum(elsewhere[:, has_valve], 0.0).sum(axis=1))
     if resilience.why_undefined(problem):
         return Indices(None, todini)

@@ -159,28 +159,3 @@ def judge_velocities(
         least, most = lesser(tally.least_slack, least), lesser(tally.most_slack, most)
         tally = Tally(tally.margin, least, most, tally.violation, tally.squared_violation)
     return tally
-
-
-@inlined
-def resilience_index(model: Model, work: Workspace, case: int) -> Lanes:
-    """Todini's index, or NaN. The power that is supplied is what is delivered plus what the pipes lose."""
-    reduction, limits = model.reduction, model.limits
-    surplus, lost = everywhere(0.0), everywhere(0.0)
-    has_demand = False
-    for junction in range(len(limits.elevation)):
-        demand, low = model.loading.demand[case, junction], limits.min_pressure[case, junction]
-        if demand != 0:
-            required = limits.elevation[junction] + (low if low > -math.inf else 0.0)
-            surplus += demand * (load(work.head, junction) - required)
-            has_demand = True
-    links = len(reduction.link_from)
-    for link in range(links + 1):
-        last = reduction.link_first[link + 1] if link < links else len(reduction.kind)
-        circulation = load(work.circulation, link) if link < links else everywhere(0.0)
-        for element in range(reduction.link_first[link], last):
-            if reduction.kind[element] != PUMP:
-                lost += load(work.loss, element) * (circulation + reduction.base_flow[case, element])
-    for station in range(len(limits.station_element)):  # its lift was taken off its pipe's loss
-        lost += load(work.station_head, station) * reduction.base_flow[case, limits.station_element[station]]
-    available = surplus + lost
-    return where(available > 0.0, surplus / available, math.nan) if has_demand else everywhere(math.nan)

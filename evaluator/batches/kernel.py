@@ -24,12 +24,12 @@ from ..compiling.lanes import (
     where,
 )
 from ..model import Model, Workspace
+from .indices import resilience_indices
 from .judging import (
     empty_tally,
     find_dead_end_losses,
     judge_pressures,
     judge_velocities,
-    resilience_index,
     spread_heads,
 )
 from .newton import solve_case
@@ -52,6 +52,7 @@ class Batch(NamedTuple):
     violation: Floats
     squared_violation: Floats
     resilience: Floats
+    network_resilience: Floats
     heads: Floats
     velocities: Floats
 
@@ -117,7 +118,8 @@ def _solve_block(
     """Writes the figures of the designs in hand, and returns their statuses."""
     limits, sums_breaches = model.limits, len(batch.violation) > 0
     limits_velocity = limits.min_velocity > 0 or limits.max_velocity < math.inf
-    tally, errors, resilience = empty_tally(), everywhere(0.0), everywhere(math.inf)
+    tally, errors = empty_tally(), everywhere(0.0)
+    todini = network = everywhere(math.inf)
     for case in range(len(model.loading.demand)):
         error = solve_case(model, work, case, tolerance)
         errors += error
@@ -132,13 +134,15 @@ def _solve_block(
                 model, work, case, error, tally, sums_breaches or len(batch.velocities) > 0
             )
             _write_rows(work.velocity, batch.velocities, first, count, case)
-        if len(batch.resilience):
-            resilience = lesser(resilience_index(model, work, case), resilience)
+        if len(batch.resilience) or len(batch.network_resilience):
+            indices = resilience_indices(model, work, case, len(batch.network_resilience) > 0)
+            todini, network = lesser(indices.todini, todini), lesser(indices.network, network)
 
     _write(tally.margin, work, batch.margin, first, count)
     _write(tally.violation, work, batch.violation, first, count)
     _write(tally.squared_violation, work, batch.squared_violation, first, count)
-    _write(where(resilience < math.inf, resilience, math.nan), work, batch.resilience, first, count)
+    _write(where(todini < math.inf, todini, math.nan), work, batch.resilience, first, count)
+    _write(where(network < math.inf, network, math.nan), work, batch.network_resilience, first, count)
     status = where(tally.most_slack < 0.0, float(INFEASIBLE), float(NEAR_A_LIMIT))
     status = where(tally.least_slack > 0.0, float(FEASIBLE), status)
     return where(errors < math.inf, status, float(UNSOLVED))

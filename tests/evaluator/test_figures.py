@@ -68,6 +68,33 @@ def test_the_kernel_and_the_simulation_give_the_same_figures(seed):
         np.testing.assert_allclose(getattr(ours, name), getattr(theirs, name), rtol=1e-5, atol=1e-4)
 
 
+@pytest.mark.parametrize("seed", range(9))
+def test_the_kernel_gives_the_validators_two_indices(seed):
+    problem = mixed_problem(seed, FEATURES, ["H-W", "D-W", "C-M"][seed % 3])
+    x, slow = np.maximum(designs_of(problem, 4, seed), problem.option_counts // 2), wb.Evaluator(problem)
+    slow.model = None
+    reports = [wb.check(problem, problem.solution(row)) for row in x]
+    expected = np.array([(report.network_resilience, report.todini_index) for report in reports], dtype=float)
+    assert np.isfinite(expected).any()
+    for evaluator in (wb.Evaluator(problem), slow):
+        result = evaluator.evaluate(x, resilience=True, network_resilience=True)
+        found = np.column_stack([result.network_resilience, result.resilience])
+        np.testing.assert_allclose(found, expected, rtol=1e-5, atol=1e-5)
+
+
+def test_an_undefined_network_resilience_is_refused_and_not_counted():
+    evaluator = wb.Evaluator(main_with_stations())
+    with pytest.raises(wb.InputError, match=r"network resilience is undefined .* pumping stations"):
+        evaluator.evaluate(np.full(8, 4), network_resilience=True)
+    assert evaluator.evaluations == 0
+
+
+def test_todinis_index_leaves_out_the_power_that_emitters_take():
+    problem = problem_of("A 10 10", "R 60", "1 R A 1000 200 120", "[EMITTERS]\nA 0.001")
+    result = wb.Evaluator(problem).evaluate([4], resilience=True, heads=True)
+    assert result.resilience[0] == pytest.approx((result.heads.item() - 30) / (60 - 30), abs=1e-4)
+
+
 def test_pumping_stations_get_the_validators_cost_and_verdict():
     problem, x = main_with_stations(), np.full(8, 4)
     # Feasible twice; then too little lift, an outlet above its limit, and heads that no station has.
