@@ -59,6 +59,8 @@ def copy(source: NDArray[Any], target: NDArray[Any], count: int) -> None:
 class Packed:
     """Base of dataclasses whose fields are ints, floats, arrays of one or two axes, or other such records.
 
+    A structured array has one axis, and compiled code reads `array[i].name`.
+
     Fields can't have defaults. Python may change numbers and the contents of arrays, but replaces no array.
     """
 
@@ -72,6 +74,11 @@ class Packed:
             if isinstance(value, Packed):
                 kinds.append(vars(value)["_numba_type_"])
                 words[at] = vars(value)["_address"]
+            elif isinstance(value, np.ndarray) and value.dtype.names:
+                # numba handles one element of a structured array by its address, like a row of a table.
+                value = own[name] = np.ascontiguousarray(value)
+                kinds.append(_Table(numba.from_dtype(value.dtype)))
+                words[at : at + 2] = value.ctypes.data, 1
             elif isinstance(value, np.ndarray):
                 value = own[name] = np.ascontiguousarray(value)
                 row = types.CPointer(numba.from_dtype(value.dtype))
@@ -117,7 +124,7 @@ class _Record(types.Type):
 
 
 class _Table(types.Type):
-    def __init__(self, row: types.CPointer) -> None:
+    def __init__(self, row: types.Type) -> None:
         self.row = row
         super().__init__(f"table({row})")
 
