@@ -1,6 +1,9 @@
 """`wdnbench instances`: the library."""
 
 import textwrap
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -57,17 +60,22 @@ def show(name: Annotated[str, Argument(metavar="NAME", help="A name, a family or
 
 @command.command()
 def fetch(names: Patterns = None) -> None:
-    """Download other people's network files into the cache; by default all of them."""
-    from ..instances import fetching
+    """Download other people's networks and published fronts into the cache; by default all of them."""
+    from ..instances.fetching import fetch as fetch_network
     from ..instances.library import entries, select
+    from ..instances.published_fronts import front_file
 
     has_failed = False
-    for name in select(names or ["public"]):
-        try:
-            print_text(f"{name}: {fetching.fetch(entries()[name])}")
-        except InputError as error:
-            has_failed = True
-            note(f"error: {error}")
+    for name in select(names or ["public", "wang2015"]):
+        downloads: dict[str, Callable[[], Path]] = {name: partial(fetch_network, entries()[name])}
+        if front := front_file(name):
+            downloads[f"{name}, published front"] = front.fetch
+        for label, download in downloads.items():
+            try:
+                print_text(f"{label}: {download()}")
+            except InputError as error:
+                has_failed = True
+                note(f"error: {error}")
     raise typer.Exit(BAD_INPUT if has_failed else 0)
 
 

@@ -7,7 +7,7 @@ from ..core.base.errors import InputError
 from ..core.base.text import counted, money
 from ..core.model.rules import Rules
 from .fetching import network_path
-from .library import Entry
+from .library import Entry, front_sources
 from .loading import load_entry
 from .records import record
 
@@ -30,7 +30,7 @@ def summary(entry: Entry) -> dict[str, Any]:
 def facts(entry: Entry) -> Iterator[tuple[str, str]]:
     rules = entry.rules
     yield "Name", f"{entry.name} ({rules.title})" if rules.title else entry.name
-    yield "Family", entry.family
+    yield "Family", ", ".join(entry.families)
     if origin := rules.provenance.get("origin"):
         yield "Origin", str(origin)
     try:
@@ -49,6 +49,8 @@ def facts(entry: Entry) -> Iterator[tuple[str, str]]:
             )
         if known.lower_bound is not None:
             yield "Lower bound", f"{money(known.lower_bound)}; {known.bound_method}"
+    if front := front_sources().fronts.get(entry.name):
+        yield "Published front", f"{counted(front.points, 'point')}; {front.code} of {front_sources().origin}"
     for note in rules.provenance.get("notes", ()):
         yield "Note", str(note)
 
@@ -81,6 +83,11 @@ def _rule_facts(rules: Rules) -> Iterator[tuple[str, str]]:
     if catalog := rules.catalog:
         sizes = ", ".join(f"{size.diameter:g} ({money(size.unit_cost)})" for size in catalog.sizes)
         yield "Sizes (unit cost)", f"{sizes} {catalog.diameter_unit or ''}".strip()
+        for prices in catalog.prices:
+            costs, pipes = ", ".join(map(money, prices.unit_costs)), counted(len(prices.pipes), "pipe")
+            yield "Other unit costs", f"{costs}, for {pipes}" + f" ({prices.name})" * bool(prices.name)
+    if rules.fixed_cost:
+        yield "Fixed cost", money(rules.fixed_cost)
     limits = []
     for key in ("min_pressure", "max_pressure", "min_velocity", "max_velocity"):
         usual, by_node = getattr(rules.limits, key), getattr(rules.limits, f"{key}_at", {})
@@ -89,4 +96,5 @@ def _rule_facts(rules: Rules) -> Iterator[tuple[str, str]]:
             *([f"set at {counted(len(by_node), 'node')}"] * bool(by_node)),
         ]
         limits += [f"{key} {', but '.join(values)}"] * bool(values)
+    limits += ["pressures only where there is demand"] * rules.limits.demand_nodes_only
     yield "Limits", "; ".join(limits)

@@ -9,6 +9,7 @@ from typing import Any
 from ..core.base.errors import InputError
 from ..core.base.files import PathLike, check_writable, errors_in, make_folder, read_bytes, write_files
 from ..core.base.version import version
+from ..core.formats.instance_files import instance_texts
 from ..core.formats.json_files import read_json
 from ..core.formats.solution_files import solution_text
 from ..core.formats.toml_files import check_format
@@ -28,7 +29,7 @@ Member = tuple[Problem, dict[Path, bytes]]
 
 
 def export_entries(entries: Sequence[Entry], folder: PathLike, force: bool = False) -> None:
-    """Library instances, byte for byte, with their networks unpacked."""
+    """Library instances, byte for byte, with their networks unpacked. An amended network is written anew."""
     networks = [network_path(entry) for entry in entries]  # refuses what is not fetched, before any work
     members = (_shipped(entry, path, Path(folder)) for entry, path in zip(entries, networks, strict=True))
     _write(members, folder, force)
@@ -52,6 +53,8 @@ def build_family(recipes: Sequence[Recipe], folder: PathLike, force: bool, progr
 def _shipped(entry: Entry, network: Path, folder: Path) -> Member:
     problem, inp = load_entry(entry), folder / f"{entry.name}.inp"
     contents = {inp: read_bytes(network), inp.with_suffix(".toml"): read_bytes(entry.rules_path)}
+    if entry.rules.amend:  # other programs know nothing of amendments
+        contents = dict(zip(contents, map(str.encode, instance_texts(problem)), strict=True))
     if needs_solution_file(problem) and (best := record_for(problem)) and best.solution:
         contents[inp.with_suffix(SOLUTION_SUFFIX)] = solution_text(best.solution).encode()
     return problem, contents

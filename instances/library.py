@@ -7,20 +7,46 @@ from fnmatch import fnmatchcase
 from functools import cache, cached_property
 from pathlib import Path
 
+from msgspec import Struct
+
 from ..core.base.errors import InputError, suggestion
 from ..core.formats.instance_files import read_rules
+from ..core.formats.toml_files import read_toml
 from ..core.model.rules import Rules
 
 DATA = Path(__file__).parent / "data"
-_FIRST_FAMILIES = ("classics", "mains", "public", "small")
-_NOT_FAMILIES = ("recipes", "claims", "records")
+_FIRST_FAMILIES = ("classics", "mains", "public", "wang2015", "small")
+_NOT_FAMILIES = ("recipes", "claims", "records", "fronts")
+
+
+class PublishedFront(Struct, frozen=True):
+    code: str  # the problem's name in the paper
+    points: int
+    sha256: str
+
+
+class FrontSources(Struct, frozen=True):
+    family: str
+    origin: str
+    url: str  # of the folder that holds the files
+    fronts: dict[str, PublishedFront]  # by instance
+
+
+@cache
+def front_sources() -> FrontSources:
+    return read_toml(DATA / "published-fronts.toml", FrontSources)
 
 
 @dataclass(frozen=True)
 class Entry:
     name: str
-    family: str
+    family: str  # the one that it was first published in
     rules_path: Path
+
+    @property
+    def families(self) -> tuple[str, ...]:
+        sources = front_sources()
+        return tuple(dict.fromkeys([self.family, *[sources.family] * (self.name in sources.fronts)]))
 
     @cached_property
     def rules(self) -> Rules:
@@ -57,7 +83,7 @@ def matching(pattern: str) -> list[str]:
     key = pattern.lower()
     if key in entries():
         return [key]
-    return [name for name, entry in entries().items() if entry.family == key or fnmatchcase(name, key)]
+    return [name for name, entry in entries().items() if key in entry.families or fnmatchcase(name, key)]
 
 
 def select(patterns: Iterable[str]) -> list[str]:

@@ -37,6 +37,8 @@ def sized_inp(problem: Problem, examination: Examination, original: Path) -> tup
     editor = Editor(read_bytes(original))
     for pipe, name in enumerate(problem.network.pipes.ids):
         _resize(editor, file, file.pipe_index[name], sized, pipe)
+    for name, head in problem.rules.amend.reservoir_head_at.items() if problem.rules.amend else ():
+        editor.set_reservoir_head(name, head)
     _lay_duplicates(editor, problem, file, sized, examination.design)
     _build_stations(editor, problem, file, sized)
     return editor.to_bytes(), notes

@@ -1,6 +1,7 @@
 """An instance on disk: `NAME.inp`, and its rules in `NAME.toml`."""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -16,8 +17,6 @@ from .inp.writer import inp_text
 from .pipe_lists import with_tags_expanded
 from .toml_files import MAX_TOML_BYTES, check_format, parse_toml, to_record
 
-_ID_LISTS = {"pipes": ("new", "fixed", "existing"), "pumping": ("nodes",)}
-
 
 def read_rules(path: PathLike, network: Network | None = None) -> Rules:
     """Pressures with units and `tag:NAME` among pipes are restated for `network`, which they need."""
@@ -31,13 +30,22 @@ def read_rules(path: PathLike, network: Network | None = None) -> Rules:
         return to_record(content, Rules, text)
 
 
+def _id_lists(content: dict[str, Any], with_nodes: bool = False) -> Iterator[tuple[dict[str, Any], str]]:
+    """Each table that holds a list of pipes, and its key."""
+    catalog = content.get("catalog")
+    prices = catalog.get("prices") if isinstance(catalog, dict) else None
+    places = [(content.get("pipes"), key) for key in ("new", "fixed", "existing")]
+    places += [(table, "pipes") for table in prices] if isinstance(prices, list) else []
+    places += [(content.get("pumping"), "nodes")] * with_nodes
+    return (
+        (table, key) for table, key in places if isinstance(table, dict) and isinstance(table.get(key), list)
+    )
+
+
 def _allow_bare_ids(content: dict[str, Any]) -> None:
     """People write `fixed = [1, 2]` for the pipes "1" and "2"."""
-    for name, keys in _ID_LISTS.items():
-        table = content.get(name)
-        for key in keys:
-            if isinstance(table, dict) and isinstance(table.get(key), list):
-                table[key] = [str(item) if type(item) is int else item for item in table[key]]
+    for table, key in _id_lists(content, with_nodes=True):
+        table[key] = [str(item) if type(item) is int else item for item in table[key]]
 
 
 def _restate(content: dict[str, Any], network: Network) -> None:
@@ -45,7 +53,7 @@ def _restate(content: dict[str, Any], network: Network) -> None:
         has_unit = isinstance(value, str) and value.rstrip()[-1:].isalpha() and "inf" not in value.lower()
         return read_pressure(value, network, key) if has_unit else value
 
-    cases, pipes = content.get("cases"), content.get("pipes")
+    cases = content.get("cases")
     tables = (content.get("limits"), *(cases if isinstance(cases, list) else ()))
     for table in (table for table in tables if isinstance(table, dict)):
         for key in ("min_pressure", "max_pressure"):
@@ -53,10 +61,9 @@ def _restate(content: dict[str, Any], network: Network) -> None:
                 table[key] = head(table[key], key)
             if isinstance(by_node := table.get(f"{key}_at"), dict):
                 by_node.update({node: head(value, f"{key}_at") for node, value in by_node.items()})
-    for key in _ID_LISTS["pipes"] if isinstance(pipes, dict) else ():
-        listed = content["pipes"].get(key)
-        if isinstance(listed, list) and all(isinstance(name, str) for name in listed):
-            content["pipes"][key] = with_tags_expanded(listed, network)
+    for table, key in _id_lists(content):
+        if all(isinstance(name, str) for name in table[key]):
+            table[key] = with_tags_expanded(table[key], network)
 
 
 def rules_text(rules: Rules) -> str:

@@ -1,28 +1,31 @@
 """Joins a network and its rules into a problem, refusing rules that do not fit the network."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
 from ..base.arrays import Bools, Floats, Ints
 from ..base.errors import InputError, listing
-from ..base.units import DIAMETER_UNITS, diameter_unit
+from .amendments import amended
+from .catalogs import build_catalog
 from .headloss import REFERENCE, HeadLoss
-from .network import NO_PATTERN, UNBUILT_BELOW, Network
-from .problem import Cases, Catalog, Decisions, Problem
-from .rules import CaseRules, CatalogRules, PressureRules, Rules, Size
+from .network import NO_PATTERN, Network, positions
+from .problem import Cases, Decisions, Problem
+from .rules import CaseRules, PressureRules, Rules
 from .stations import Stations
 from .topology import components, link_ends, supplied_junctions, usable_links
 
-MAX_SIZES = 200
 MAX_CASES = 20_000
 MAX_HEADS = 100_000_000  # loading cases × junctions
 
 
 def assemble(network: Network, rules: Rules, name: str = "", origin: str = "") -> Problem:
     """The problem that `rules` pose on `network`. It is called `name` unless the rules name it."""
-    catalog = _catalog(network, rules.catalog) if rules.catalog else None
+    network, notes = amended(network, rules.amend) if rules.amend else (network, ())
+    catalog = build_catalog(network, rules.catalog) if rules.catalog else None
     decisions = _decisions(network, rules)
+    if rules.fixed_cost and not len(decisions.pipe):
+        raise InputError("fixed_cost needs a [catalog], and at least one pipe to decide")
     usable = usable_links(network, decisions.pipe[~decisions.existing])
     cases = _cases(network, rules, supplied_junctions(network, usable))
     slowest = (rules.limits.min_velocity or 0.0) * network.units.length
@@ -41,6 +44,7 @@ def assemble(network: Network, rules: Rules, name: str = "", origin: str = "") -
         max_velocity=fastest,
         stations=_stations(network, rules, decisions, cases, usable),
         rules_origin=origin,
+        notes=notes,
     )
 
 
@@ -59,44 +63,6 @@ def _headloss(network: Network, rules: Rules) -> HeadLoss:
     return constants
 
 
-def _catalog(network: Network, rules: CatalogRules) -> Catalog:
-    if not 0 < len(rules.sizes) <= MAX_SIZES:
-        raise InputError(f"the catalogue has {len(rules.sizes)} sizes; it needs from 1 to {MAX_SIZES}")
-    unit = diameter_unit(rules.diameter_unit or network.units.diameter_unit)
-    sizes = sorted(rules.sizes, key=lambda size: size.diameter)
-    nominal = tuple(int(s.diameter) if s.diameter == int(s.diameter) else s.diameter for s in sizes)
-    if repeated := {size for size in nominal if nominal.count(size) > 1}:
-        raise InputError(f"the catalogue lists diameter {listing(sorted(repeated))} more than once")
-    diameter = np.array(nominal, dtype=np.float64) * DIAMETER_UNITS[unit]
-    if diameter[0] < UNBUILT_BELOW or diameter[-1] > 50:
-        raise InputError(
-            f"the catalogue runs from {nominal[0]} to {nominal[-1]} {unit}; is that the right unit?"
-        )
-    diameter = _bores(sizes, unit)
-    roughness = np.array([size.roughness or rules.roughness or np.nan for size in sizes], dtype=np.float64)
-    roughness *= network.units.roughness(network.formula)
-    if network.formula == "D-W" and (roughness >= diameter).any():
-        raise InputError("a Darcy-Weisbach roughness in the catalogue exceeds its diameter; is it a C value?")
-    unit_cost = np.array([size.unit_cost for size in sizes], dtype=np.float64) / network.units.length
-    return Catalog(diameter, roughness, unit_cost, nominal, unit, rules.currency)
-
-
-def _bores(sizes: list[Size], unit: str) -> Floats:
-    bores = [size.bore or size.diameter for size in sizes]
-    for size, bore, before in zip(sizes, bores, [0.0, *bores], strict=False):
-        if not 0.4 <= bore / size.diameter <= 2.5:
-            raise InputError(f"size {size.diameter:g} has a bore of {bore:g}; both must be in {unit}")
-        if bore <= before:
-            raise InputError(f"the bore of size {size.diameter:g} is no wider than that of the size below it")
-    return np.array(bores, dtype=np.float64) * DIAMETER_UNITS[unit]
-
-
-def _positions(names: Iterable[str], index: Mapping[str, int], count: int, where: str, kind: str) -> Ints:
-    if unknown := [name for name in names if index.get(name, count) >= count]:
-        raise InputError(f"{where} names {listing(unknown)}, but the network has no such {kind}")
-    return np.array([index[name] for name in names], dtype=np.int64)
-
-
 def _decisions(network: Network, rules: Rules) -> Decisions:
     pipes, chosen, count = network.pipes, rules.pipes, len(network.pipes.ids)
     kinds = ("fixed", "new", "existing")
@@ -108,7 +74,7 @@ def _decisions(network: Network, rules: Rules) -> Decisions:
         ("clean", chosen.clean),
     )
     for key, names in lists:
-        listed = _positions(names, network.pipe_index, count, f"pipes.{key}", "pipe")
+        listed = positions(names, network.pipe_index, count, f"pipes.{key}", "pipe")
         code = kinds.index("existing" if key == "clean" else key)
         for pipe in listed[(kind[listed] >= 0) & (kind[listed] != code)][:1]:
             raise InputError(f"pipe {pipes.ids[pipe]} is listed as both {kinds[kind[pipe]]} and {key}")
@@ -165,7 +131,7 @@ def junctions_with_demand(network: Network, case_demand: Floats) -> Bools:
 def _by_junction(
     network: Network, values: Mapping[str, float], where: str, scale: float
 ) -> tuple[Ints, Floats]:
-    at = _positions(values, network.node_index, len(network.junctions.ids), where, "junction")
+    at = positions(values, network.node_index, len(network.junctions.ids), where, "junction")
     return at, np.array(list(values.values()), dtype=np.float64) * scale
 
 
@@ -244,7 +210,7 @@ def _stations(
         raise InputError("pumping.min_head is above pumping.max_head")
     if not pumping.nodes or len(set(pumping.nodes)) < len(pumping.nodes):
         raise InputError("pumping.nodes must name at least one node, and each only once")
-    nodes = _positions(pumping.nodes, network.node_index, len(network.node_ids), "pumping.nodes", "node")
+    nodes = positions(pumping.nodes, network.node_index, len(network.node_ids), "pumping.nodes", "node")
     pipe, flow = _outlets(network, nodes, cases.demand[0], usable)
     for doubled in np.intersect1d(pipe, decisions.pipe[decisions.existing])[:1]:
         raise InputError(

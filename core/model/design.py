@@ -49,7 +49,7 @@ def design_cost(problem: Problem, design: Design) -> float | None:
     if problem.catalog is None or (design.size == UNLISTED).any():
         return None
     prices = problem.unit_cost_of(design.size) * problem.network.pipes.length[problem.decisions.pipe]
-    cost = math.fsum(prices.tolist()) * problem.pipe_cost_factor
+    cost = math.fsum(prices.tolist()) * problem.pipe_cost_factor + problem.fixed_cost
     if problem.stations:
         cost += math.fsum(problem.stations.annual_cost(design.pump_heads).tolist())
     return cost

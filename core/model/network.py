@@ -3,7 +3,7 @@
 Nodes are numbered junctions first, then sources. Links refer to nodes by these numbers.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -11,6 +11,7 @@ from typing import Literal
 import numpy as np
 
 from ..base.arrays import Bools, Floats, Ints, ReadOnlyArrays
+from ..base.errors import InputError, listing
 from ..base.units import FOOT, Units
 
 Formula = Literal["H-W", "D-W", "C-M"]
@@ -232,3 +233,10 @@ class Network(ReadOnlyArrays):
         # EPANET shuts the links of a tank that is within 0.0005 ft of full or empty, even at time 0.
         at_a_limit = min(level - tank.min_level, tank.max_level - level) < 1e-3
         return self.times.duration > 0 or bool(at_a_limit)
+
+
+def positions(names: Iterable[str], index: Mapping[str, int], count: int, where: str, kind: str) -> Ints:
+    """Of the things that the rules name at `where`. Only the first `count` of `index` are of this kind."""
+    if unknown := [name for name in names if index.get(name, count) >= count]:
+        raise InputError(f"{where} names {listing(unknown)}, but the network has no such {kind}")
+    return np.array([index[name] for name in names], dtype=np.int64)

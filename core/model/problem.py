@@ -31,6 +31,9 @@ class Catalog(ReadOnlyArrays):
     nominal: tuple[float, ...]  # the sizes as a design names them, in `diameter_unit`
     diameter_unit: str
     currency: str
+    # Where some pipes have other prices: lists × sizes with `unit_cost` first, and the list of each pipe.
+    price_lists: Floats | None = None
+    price_list_of: Ints | None = None
 
     @property
     def nominal_diameter(self) -> Floats:
@@ -72,7 +75,8 @@ class Options(ReadOnlyArrays):
     """What each option means, as decisions × options, cheapest first.
 
     A row with fewer options than the widest repeats its last one. A parallel pipe has the length of the
-    pipe that it doubles, and no minor loss.
+    pipe that it doubles, and no minor loss. The first row of `cost` also carries the fixed cost, so that
+    the pipes of a design cost the sum of its options.
     """
 
     size: Ints  # catalogue position of the pipe that is laid, LEFT or CLEANED
@@ -111,6 +115,11 @@ class Problem:
         return capital_recovery_factor(self.stations.rules) if self.stations else 1.0
 
     @property
+    def fixed_cost(self) -> float:
+        """What every design pays. Like the pipes, it is spread over the years where the cost is annual."""
+        return self.rules.fixed_cost * self.pipe_cost_factor
+
+    @property
     def tanks_recover(self) -> bool:
         """Whether the rules ask for it, and there is a tank whose level can change."""
         network = self.network
@@ -142,7 +151,11 @@ class Problem:
 
     def unit_cost_of(self, size: Ints) -> Floats:
         """The price of one metre for a `size` of each decision, along the last axis."""
-        laid = self.require_catalog().unit_cost[np.maximum(size, 0)]
+        catalog = self.require_catalog()
+        if catalog.price_lists is None or catalog.price_list_of is None:
+            laid = catalog.unit_cost[np.maximum(size, 0)]
+        else:
+            laid = catalog.price_lists[catalog.price_list_of[self.decisions.pipe], np.maximum(size, 0)]
         return np.where(size == LEFT, 0.0, np.where(size == CLEANED, self.decisions.clean_unit_cost, laid))
 
     @cached_property
@@ -170,9 +183,11 @@ class Problem:
         laid_roughness = np.where(np.isnan(laid_roughness), own_roughness, laid_roughness)
         existing = decisions.existing[:, None]
         kept_roughness = np.where(size == CLEANED, decisions.clean_roughness[:, None], own_roughness)
+        cost = np.ascontiguousarray(self.unit_cost_of(size.T).T * length * self.pipe_cost_factor)
+        cost[:1] += self.fixed_cost
         return Options(
             size=size,
-            cost=np.ascontiguousarray(self.unit_cost_of(size.T).T * length * self.pipe_cost_factor),
+            cost=cost,
             diameter=np.where(existing, own_diameter, laid_diameter),
             roughness=np.where(existing, kept_roughness, laid_roughness),
             parallel_diameter=np.where(existing & (size >= 0), laid_diameter, 0.0),
@@ -234,6 +249,10 @@ class Problem:
         if self.catalog:
             numbers += [self.catalog.diameter, self.catalog.roughness, self.catalog.unit_cost]
             numbers += [self.catalog.nominal_diameter] * self.catalog.has_bores
+            if self.catalog.price_lists is not None:
+                words.append("prices by pipe")
+                numbers.append(self.unit_cost_of(np.arange(len(self.catalog.nominal))[:, None]))
+        words += [f"fixed cost {self.fixed_cost:.12g}"] * bool(self.fixed_cost)
         if self.stations:
             built = self.stations
             samples = np.linspace(built.min_head, built.max_head, 9)[:, None]

@@ -37,9 +37,19 @@ def convert_rules(rules: Rules, old: Units, new: Units, formula: Formula) -> Rul
             for size in catalog.sizes
         )
         unit = catalog.diameter_unit or old.diameter_unit
-        catalog = replace(
-            catalog, sizes=sizes, diameter_unit=unit, roughness=scaled(catalog.roughness, rough)
+        prices = tuple(
+            replace(listed, unit_costs=tuple(cost / length for cost in listed.unit_costs))
+            for listed in catalog.prices
         )
+        catalog = replace(
+            catalog,
+            sizes=sizes,
+            diameter_unit=unit,
+            roughness=scaled(catalog.roughness, rough),
+            prices=prices,
+        )
+    if amend := rules.amend:
+        rules = replace(rules, amend=replace(amend, reservoir_head_at=each(amend.reservoir_head_at, length)))
     if pumping:
         pumping = replace(pumping, min_head=pumping.min_head * length, max_head=pumping.max_head * length)
     clean = {

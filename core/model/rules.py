@@ -31,11 +31,20 @@ class Size(_Table, frozen=True):
     bore: Positive | None = None  # the inner diameter, in the same unit, where `diameter` is only nominal
 
 
+class PriceList(_Table, frozen=True):
+    """Other prices for laying some pipes, or their duplicates."""
+
+    pipes: tuple[str, ...]
+    unit_costs: tuple[NonNegative, ...]  # one for each of the catalogue's sizes, in their order
+    name: str = ""
+
+
 class CatalogRules(_Table, frozen=True):
     sizes: tuple[Size, ...]
     diameter_unit: str | None = None  # the network's, if not given
     roughness: Positive | None = None  # for sizes that have none; failing that, each pipe keeps its own
     currency: str = ""
+    prices: tuple[PriceList, ...] = ()
 
 
 class Cleaning(_Table, frozen=True):
@@ -94,6 +103,13 @@ class PumpingRules(_Table, frozen=True):
     years: Annotated[float, Meta(ge=1, le=1000)]
 
 
+class Amendments(_Table, frozen=True):
+    """How the problem's network differs from a file that can't be edited, since it is someone else's."""
+
+    reservoir_head_at: dict[str, Finite] = field(default_factory=dict)
+    drop_unbuilt: bool = False  # leaves out the pipes that have a placeholder diameter
+
+
 class NetworkFile(_Table, frozen=True):
     """The exact network file that the rules belong to, and where to get it if we may not ship it."""
 
@@ -109,12 +125,14 @@ class Rules(_Table, frozen=True):
     format: int = RULES_FORMAT
     name: str = ""
     title: str = ""
+    fixed_cost: NonNegative = 0.0  # paid by every design
     headloss: HeadLossRules | None = None
     catalog: CatalogRules | None = None
     pipes: PipeRules = field(default_factory=PipeRules)
     limits: LimitRules = field(default_factory=LimitRules)
     cases: tuple[CaseRules, ...] = ()
     pumping: PumpingRules | None = None
+    amend: Amendments | None = None
     network_file: NetworkFile | None = None
     provenance: dict[str, Any] = field(default_factory=dict)  # free text: origin, notes, ...
     recipe: dict[str, Any] = field(default_factory=dict)  # what the generator made it from

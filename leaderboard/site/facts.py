@@ -147,6 +147,8 @@ def _sizes(problem: Problem, design: Design) -> Table:
         used = design.size == size
         totals = f"{length[used].sum() / units.length:,.0f}", cost_text(cost[used].sum(), cost.sum())
         rows.append([_size_name(problem, size), f"{used.sum():,}", *totals])
+    if problem.fixed_cost:
+        rows.append(["fixed cost", "", "", cost_text(problem.fixed_cost, cost.sum())])
     return Table("Sizes", ["Size", "Pipes", f"Length ({units.length_unit})", "Cost"], rows)
 
 

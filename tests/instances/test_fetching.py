@@ -9,7 +9,7 @@ import pytest
 import wdnbench as wb
 from support.commands import run
 from support.files import BASE, saved
-from wdnbench.instances import library
+from wdnbench.instances import library, published_fronts
 
 CONTENT = BASE.encode()
 
@@ -81,3 +81,14 @@ def test_the_data_folder_comes_first_and_a_changed_file_in_it_is_refused(server,
     path.write_bytes(CONTENT.replace(b"72.0", b"99.0"))
     with pytest.raises(wb.InputError, match="SHA-256"):
         wb.load("lane")
+
+
+def test_a_published_front_is_fetched_with_its_instance(server, tmp_path, monkeypatch):
+    sources = library.front_sources()
+    front = library.PublishedFront("LAN", 1, hashlib.sha256(CONTENT).hexdigest())
+    ours = library.FrontSources(
+        sources.family, "", f"http://127.0.0.1:{server.server_port}/", {"lane": front}
+    )
+    monkeypatch.setattr(published_fronts, "front_sources", lambda: ours)
+    assert run("instances", "fetch", "lane").status == 0
+    assert sorted(_cached(tmp_path)) == ["LAN.reference", "lane.inp"]

@@ -1,5 +1,6 @@
 """Changes single fields of a network file and adds rows to it. Every other byte stays as it is."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 
@@ -26,7 +27,15 @@ class Editor:
         self._new_sections: list[bytes] = []
 
     def set_pipe_field(self, pipe: str, column: int, value: Field) -> None:
-        at = self._pipe_lines[pipe]
+        self._set_field(self._pipe_lines[pipe], column, value)
+
+    def set_reservoir_head(self, reservoir: str, head: float) -> None:
+        rows = (*self._sections.rows("RESERVOIRS"), *self._sections.rows("TANKS"))  # old files mix them
+        for row in rows:
+            if row.fields[0] == reservoir and not math.isclose(self._sections.number(row, 1, "head"), head):
+                self._set_field(row.line - 1, 1, head)
+
+    def _set_field(self, at: int, column: int, value: Field) -> None:
         encoding = line_encoding(self._lines[at])
         line = self._lines[at].decode(encoding)
         field = [found for found in FIELD.finditer(line) if found[0].strip(_INVISIBLE)][column]

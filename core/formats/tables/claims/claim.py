@@ -53,4 +53,6 @@ def rough_cost(problem: Problem | None, solution: Solution) -> float | None:
         if cost := design_cost(problem, replace(design, size=size)):
             return cost
     length, prices = problem.network.pipes.length[problem.decisions.pipe].sum(), problem.catalog.unit_cost
-    return float(length * np.sqrt(prices.min() * prices.max()) * problem.pipe_cost_factor)
+    return (
+        float(length * np.sqrt(prices.min() * prices.max()) * problem.pipe_cost_factor) + problem.fixed_cost
+    )
