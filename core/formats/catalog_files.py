@@ -39,8 +39,8 @@ def read_catalog(
 def _from_table(grids: Iterable[Grid], units: Units, formula: str, notes: list[str]) -> CatalogRules:
     table, fields = price_list(grids)
     size = size_field([field for field in fields if not is_price(field.title)])
-    costs, price, way = unit_costs(table, [field for field in fields if field is not size], units)
-    rest = [field for field in fields if field is not price and not is_price(field.title)]
+    costs, price, way, used = unit_costs(table, [field for field in fields if field is not size], units)
+    rest = [field for field in fields if field not in used and not is_price(field.title)]
     rough = _roughness_field([field for field in rest if field is not size])
     inner, unit, source = bores(size, [f for f in rest if f is not rough], unit_of(size) or table.stated_unit)
     roughness = rough.amounts("the roughness", may_be_empty=True) if rough else [math.nan] * len(costs)
@@ -53,7 +53,7 @@ def _from_table(grids: Iterable[Grid], units: Units, formula: str, notes: list[s
             given = None if math.isnan(roughness[at]) else roughness[at] * factor
             bore = None if inner is None else float(f"{inner[at]:.12g}")
             sizes.append(Size(diameter=diameter, unit_cost=float(costs[at]), roughness=given, bore=bore))
-    if source or way != f"for one {units.length_unit}":
+    if len(fields) > 2 + bool(rough) or way != f"for one {units.length_unit}":
         parts = (f"sizes from {size.title!r}", source, f"prices from {price.title!r}, {way}")
         notes.append(f"the catalogue has {'; '.join(filter(None, parts))}")
     return CatalogRules(sizes=tuple(sizes), diameter_unit=unit, currency=currency_of(price))

@@ -9,12 +9,13 @@ from ...base.units import find_length_unit
 from .grids.cells import CURRENCY
 
 DIAMETER = r"di[aáâ]m\w*|dia|sizes?|dn|d|durchmesser|ø"
-BORE = r"bores?|inner|internal|inside|interior|innen\w*|di"
-OUTER = r"outer|outside|external|exterior|au(ß|ss)en\w*|od"
-COST = r"costs?|prices?|unitcost|coste|costo|coût|preis|prix|precio|kosten"
+BORE = r"bores?|inner|inside|int[eé]rn[oea]l?|int[eé]rie?[ou]r|innen\w*|di|dint"
+OUTER = r"outer|outside|e[xs]t[eé]rn[oea]l?|ext[eé]rie?[ou]r|ext|au(ß|ss)en\w*|od|dext"
+COST = r"costs?|prices?|unitcost|coste|c[ou]sto|capex|coût|preis|prix|precio|kosten"
 PIPE = r"pipes?|links?|reach|tunnels?|pipeid|linkid|arcs?|conduits?|rohr|tubería|tramo"
 NODE = r"nodes?|junctions?|knoten|nodo"
-NUMBERING = r"id|name|no|number|numbers|nos|nr|label|num|index|n"
+END = r"from|to|start|end|stop|upstream|downstream|nodes?|i|j"
+NUMBERING = r"id|name|no|number|numbers|nos|nr|label|num|index|n|sl|sr|serial"
 METHOD = r"methods?|algorithms?|authors?|study|solutions?|designs?|references?|source|models?|runs?|solvers?"
 QUANTITY = (
     r"lengths?|len|l|länge|longitud|flows?|discharge|rate|q|velocity|velocities|speed|v|pressures?|heads?|"
@@ -23,15 +24,18 @@ QUANTITY = (
 )
 _FILLER = r"of|the|in|per|at|and|mm|m|ft|inch|inches"
 
-_MONEY = r"(?:[$€£¥₩₹]|\b(?:usd|eur|gbp|rs|inr|won|aud)\b)"
+_CODES = "usd|eur|euros?|gbp|inr|aud|cad|nzd|chf|sek|nok|dkk|pln|czk|cny|rmb|jpy|krw|brl|zar"
+MONEY = rf"(?:[$€£¥₩₹]|\b(?:{_CODES}|rs|won|yuan|dollars?|rupees?)\b)"
 _SCALES = {
-    rf"billions?|\bbn\b|{_MONEY} ?b\b": 1e9,
+    rf"billions?|\bbn\b|{MONEY} ?b\b": 1e9,
     r"crores?": 1e7,
-    rf"millions?|\bmio\b|\bmill?\b|\bmln\b|{_MONEY} ?m[mn]?\b"
-    rf"|(?<![/\w])(?<!/ )(?<!per )mm? ?(?:us)?{_MONEY}|\bm(?:usd|eur)\b": 1e6,
+    rf"millions?|\bmio\b|\bmill?\b|\bmln\b|{MONEY} ?m[mn]?\b"
+    rf"|(?<![/\w])(?<!/ )(?<!per )mm? ?(?:us)?{MONEY}|\bm(?:{_CODES})\b": 1e6,
     r"lakhs?": 1e5,
-    rf"thousands?|{_MONEY} ?k\b|\bk ?(?:us)?{_MONEY}|\bk(?:usd|eur)\b"
-    r"|(?<![\d,.])['\u2019]?000s?\b|\(k\)": 1e3,
+    rf"thousands?|{MONEY} ?k\b|\bk ?(?:us)?{MONEY}|\b[kt](?:{_CODES})\b|\bt€|\btsd\b"
+    r"|(?<![\d,.])['\u2019]?000s?\b|\(k\)|\bk$": 1e3,
+    r"\bhundreds\b|[×x] ?100\b": 1e2,
+    r"\bcents?\b|\bpence\b|¢|\b(?:p|ct?)/(?:m|ft)\b": 0.01,
 }
 
 
@@ -69,6 +73,7 @@ def _names(heading: str, pattern: str, besides: str) -> bool:
 def is_pipe_key(heading: str) -> bool:
     """Whether it heads the IDs of pipes. `Pipe (mm)` heads their sizes."""
     heading = re.sub(rf"(?i) ?[/\\] ?({METHOD}|{NODE})$|^({METHOD}|{NODE}) ?[/\\] ?", "", heading)  # a corner
+    heading = re.sub(rf"(?i)(/| or )({NODE})\b", "", heading)
     return _names(heading, PIPE, f"{NUMBERING}|i|j|duplicated") and not units_set_apart(heading)
 
 
@@ -77,7 +82,7 @@ def is_node_key(heading: str) -> bool:
 
 
 def is_numbering(heading: str) -> bool:
-    return heading in ("#", "№") or (_names(heading, NUMBERING, "") and not units_set_apart(heading))
+    return heading in ("#", "№") or (_names(heading, NUMBERING, "s") and not units_set_apart(heading))
 
 
 def is_key(heading: str) -> bool:
@@ -97,7 +102,7 @@ def is_row_of_units(cells: list[str]) -> bool:
         bool(
             find_length_unit(cell)
             or CURRENCY.fullmatch(cell)
-            or re.fullmatch(r"[^\d\s]\S?\S?/(m|ft|s|h|d)", cell)
+            or re.fullmatch(r"[^\d\s]\S?\S?/[\d. ]*(k?m|ft|s|h|d)", cell)
         )
         for cell in bare
     ]
@@ -136,7 +141,9 @@ def scale_in(text: str) -> float | None:
     """What `$M`, `k€`, `in thousands` or `× 10^6` multiplies a cost by."""
     text = text.lower()
     # A PDF prints the power of ten on the line, as 106.
-    if power := re.search(r"(?<![\d.,/])(?:10 ?(?:\^|\*\*) ?|1e\+?0?)(\d)\b|\b10([3-9])\b", text):
+    if power := re.search(
+        r"(?<![\d.,])(?:10 ?(?:\^|\*\*) ?|1e\+?0?)(\d)\b(?! ?(?:m|ft)\b)|\b10([3-9])\b", text
+    ):
         return float(10 ** int(power[1] or power[2]))
     if zeros := re.search(r"(?<![\d.,/])(?<!per )(?<!/ )1((?:[, ]?000)+)(?![\d,])(?! ?(?:m|ft)\b)", text):
         return float(10 ** zeros[1].count("0"))

@@ -1,11 +1,10 @@
-"""Parts a grid into its tables, and each table into titles, header and body."""
+"""One table: its titles, its header, its body and its notes."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from .grids.cells import CAPTION, is_number, is_value
+from .grids.cells import CAPTION, is_value
 from .grids.grid import Grid, Row
 from .headings import (
     COST,
@@ -14,7 +13,6 @@ from .headings import (
     QUANTITY,
     is_key,
     is_only,
-    is_pipe_key,
     is_row_of_units,
     mentions,
     units_set_apart,
@@ -22,11 +20,11 @@ from .headings import (
 from .loose import aligned
 
 Heading = tuple[str, ...]  # the header cells over one column, from the top
-_MOST_HEAD = 12  # rows; what lies further above a table is prose
+MOST_HEAD = 12  # rows; what lies further above a table is prose
+_ASIDE = r"min\w*|critical|nodal|pipes?|excess|surplus|residual|available|deficit|hydraulic|total|actual"
 _ABOUT_SIZES = re.compile(
     rf"(?i)\b(?:{DIAMETER}|units?|values)\b((?:(?!\b(?:and|{QUANTITY})\b(?<!\bto))[^;])*)"
 )
-_LONG = 1024  # rows
 
 
 @dataclass(frozen=True)
@@ -34,6 +32,7 @@ class Table:
     grid: Grid
     head: list[Row]  # the caption, titles and header
     body: list[Row]  # from the first row with figures, and with any notes below
+    is_cut: bool = False  # at a repeated pipe
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -41,7 +40,7 @@ class Table:
         rows, is_aside = list[Row](), False
         for row in self.body:
             if not has_figures(row) and len(set(row.filled)) == 1:  # a subheading may bring other values
-                is_aside = is_only(row.text, QUANTITY, "min|minimum|critical|nodal|pipes?") or (
+                is_aside = is_only(row.text, QUANTITY, _ASIDE) or (
                     is_aside and not mentions(row.text, DIAMETER)
                 )
             elif not (is_aside and is_id_like(row.cells[row.indent])):
@@ -78,7 +77,7 @@ class Table:
         rows = [row for row in rows if len(set(row.filled)) > 1 or row.indent > self.left]
         keyed = [at for at, row in enumerate(rows) if any(map(is_key, row.cells))]
         top = keyed[-1] if keyed else len(rows) - 1
-        while top > 0 and (_is_upper(rows[top - 1], self.left) or _is_lower(rows[top], self.left)):
+        while top > 0 and (_is_upper(rows[top - 1], rows[top], self.left) or _is_lower(rows[top], self.left)):
             top -= 1
         return rows[max(top, 0) :]
 
@@ -101,7 +100,7 @@ class Table:
         """The titles, the nearest first, and then the notes."""
         lines = {row.line for row in self.header if not self.grid.is_loose}
         titles = [row for row in reversed(self.head) if row.line not in lines or is_caption(row)]
-        return titles + [row for row in self.body[-_MOST_HEAD:] if not has_figures(row)]
+        return titles + [row for row in self.body[-MOST_HEAD:] if not has_figures(row)]
 
     @property
     def stated_unit(self) -> str | None:
@@ -123,9 +122,8 @@ class Table:
     @property
     def place(self) -> str:
         sheet = f"sheet {self.grid.sheet!r}" if self.grid.sheet else None
-        title = next(
-            (repr(row.text) for row in self.remarks[:1] if row in self.head and len(row.text) < 40), None
-        )
+        titles = (row.text.strip("# ") for row in self.remarks if row in self.head and not has_figures(row))
+        title = next((repr(text) for text in titles if len(text) < 40 and not mentions(text, COST)), None)
         return (
             ", ".join(filter(None, (sheet, self.name))) or title or f"the table at line {self.body[0].line}"
         )
@@ -146,70 +144,11 @@ def has_figures(row: Row) -> bool:
     return len(row.cells) > 1 and is_id_like(row.cells[0]) and row.cells[0] != row.cells[1]
 
 
-def tables_in(grid: Grid) -> Iterator[Table]:
-    """A long table that repeats a pipe is handed over there and then, since it will be refused."""
-    head: list[Row] = []
-    body: list[Row] = []
-    is_cut = False
-    for row in grid.rows:
-        if re.fullmatch(r"(?s)#+(\s.*|[^\d#]+)", row.cells[0]):  # a comment; #7 may be a pipe
-            row = Row(row.line, [f"{grid.delimiter} ".join(row.filled)])
-        if is_caption(row) or (body and _starts_table(row, body)):
-            if body and not is_cut:
-                yield Table(grid, head, body)
-            head, body, is_cut = [] if is_caption(row) else _carried(head, body), [], False
-        if is_caption(row) or not (body or (has_figures(row) and not (head and _is_dates(row)))):
-            head = [*head[:1], *head[1:][-_MOST_HEAD:], row]
-        elif not is_cut:
-            body.append(row)
-            if (
-                len(body) >= _LONG
-                and len(body).bit_count() == 1
-                and _repeats(table := Table(grid, head, body))
-            ):
-                is_cut = True
-                yield table
-    if body and not is_cut:
-        yield Table(grid, head, body)
-
-
-def _starts_table(row: Row, body: list[Row]) -> bool:
-    first = row.cells[row.indent]
-    if is_number(first) or len(set(row.filled)) < 2:
-        return False
-    if has_figures(row):  # the pipes of a table that runs across, unless it is only folded
-        return is_key(first) and not any(map(is_key, body[0].filled[:2]))
-    names = [cell for cell in row.filled if len(cell) < 60]
-    if any(is_key(cell) or mentions(cell, DIAMETER) for cell in names):
-        return True
-    return not mentions(first, COST) and any(is_only(cell, f"{COST}|{METHOD}") for cell in names)
-
-
-def _carried(head: list[Row], body: list[Row]) -> list[Row]:
-    """What a new header takes over: the lines just above it, or a few totals that had no header."""
-    is_headed = any(is_key(cell) for row in head for cell in row.cells if len(row.filled) > 1)
-    if len(body) < 6 and not is_headed and not any(is_id_like(row.filled[0]) for row in body):
-        return [*head, *body]
-    last = max((at for at, row in enumerate(body) if has_figures(row)), default=0)
-    return body[last + 1 :][-3:]
-
-
-def _is_dates(row: Row) -> bool:
-    return not row.cells[0] and all(re.fullmatch(r"(19|20)\d\d[a-z]?|\D*", cell) for cell in row.filled)
-
-
-def _is_upper(row: Row, left: int) -> bool:
-    corner = row.cell(left)
-    return not corner or is_key(corner) or is_only(corner, METHOD)
+def _is_upper(row: Row, lower: Row, left: int) -> bool:
+    corner, starts = row.cell(left), [at for at, cell in enumerate(lower.cells) if is_key(cell)]
+    names_blocks = len(starts) > 1 and len({row.cell(at) for at in starts} - {""}) == len(starts)
+    return names_blocks or not corner or is_key(corner) or is_only(corner, METHOD)
 
 
 def _is_lower(row: Row, left: int) -> bool:
     return not row.cell(left) or is_row_of_units(row.cells)
-
-
-def _repeats(table: Table) -> bool:
-    keys = [at for at, heading in enumerate(table.headings) if any(map(is_pipe_key, heading))]
-    if not keys and table.width - table.left != 2:
-        return False
-    pipes = [cell for row in table.rows if is_id_like(cell := row.cell(keys[0] if keys else table.left))]
-    return len(set(pipes)) < len(pipes)

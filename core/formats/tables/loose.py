@@ -14,6 +14,10 @@ _QUALIFIER += "|method|algorithm|run|design|solution"
 
 def aligned(rows: list[Row], width: int) -> list[Row]:
     """The header, or nothing where its words can't be counted off against the columns."""
+    if len(rows) > 1 and is_row_of_units(units := rows[-1].cells) and (names := aligned(rows[:-1], width)):
+        missing = width - len(units)  # the pipes have no unit
+        is_placed = missing == 0 or (missing == 1 and is_key(names[0].cells[0]))
+        return [*names, *[Row(rows[-1].line, [""] * missing + units)] * is_placed]
     keyed = [row for row in rows if is_key(row.cells[0])]
     if keyed and keyed[-1] is not rows[-1] and width > 2:  # the names stand a line below `Pipe`
         names = [Row(rows[-1].line, [keyed[-1].cells[0], *cells]) for cells in _groupings(rows[-1].cells)]

@@ -1,5 +1,6 @@
 """Turns a table that runs across, with a design in each row, so that its pipes run down."""
 
+import re
 from dataclasses import replace
 
 from ....base.errors import InputError
@@ -19,11 +20,20 @@ def upright(table: Table, pipes: Pipes) -> Table:
         return replace(table, head=[*table.head, table.rows[0]], body=others)
     for row in table.head[:-3:-1]:
         if _lists_pipes(row, pipes, table.left) and not _runs_down(table.rows, row, pipes):
-            return turned(table, [row, *table.rows], pipes)
+            return turned(table, [_filled_in(row, table), *table.rows], pipes)
     is_headed = any(is_pipe_key(cell) for heading in table.headings[: table.left + 1] for cell in heading)
     if others and _lists_pipes(first, pipes, table.left) and not (is_headed and is_value(first.filled[0])):
-        return turned(table, [first, *others], pipes)
+        return turned(table, [_filled_in(first, table), *others], pipes)
     return table
+
+
+def _filled_in(row: Row, table: Table) -> Row:
+    """`Cost` may stand a row above the pipes."""
+    above = [other for other in table.head if other.line < row.line and len(other.filled) > 1][-1:]
+    if not above or table.grid.is_loose:
+        return row
+    width = max(len(row.cells), len(above[0].cells))
+    return row._replace(cells=[row.cell(at) or above[0].cell(at) for at in range(width)])
 
 
 def _from_key(row: Row) -> Row:
@@ -52,6 +62,8 @@ def _lists_pipes(row: Row, pipes: Pipes, left: int) -> bool:
     order = [pipes.index[name] for name in names]
     is_labelled = not row.cell(left) or not (is_value(cells[0]) or pipes.one(cells[0]))
     is_enough = len(names) > 2 and 2 * len(names) > len(cells) and not is_node_key(cells[0])
+    if is_enough and sorted(names) == sorted(pipes.decided) and (is_labelled or not is_value(cells[0])):
+        return True  # all of them, in any order
     return is_enough and order == sorted(set(order)) and (is_labelled or tuple(names) == pipes.decided)
 
 
@@ -59,6 +71,7 @@ def turned(table: Table, rows: list[Row], pipes: Pipes) -> Table:
     """The row of pipes may come again further down, where a long table is folded."""
     corner = rows[0].cell(left := min(row.indent for row in rows))
     has_labels = not (is_value(corner) or pipes.one(corner) or is_cost(corner))
+    has_labels &= not re.fullmatch(r"\D+0", corner)  # x0 is an unknown pipe, and must not shift the others
     stretches: list[list[Row]] = []
     totals = [row for row in rows if is_cost(row.filled[0]) and len(row.filled) < len(rows[0].filled) - 1]
     for row in (_from_key(row) for row in rows if row not in totals):

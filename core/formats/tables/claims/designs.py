@@ -5,21 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....base.errors import InputError, listing
-from ....base.numbers import NumberStyle
+from ....base.errors import InputError
 from ....base.units import DIAMETER_UNITS
-from ....model.problem import Problem
 from ....model.solution import Reading, Solution
-from ..grids.cells import refuse_formula
-from ..headings import COST, DIAMETER, has_word, mentions
+from ..grids.cells import is_number, refuse_formula
+from ..headings import COST, DIAMETER, has_word, mentions, units_set_apart
 from .blocks import Block
 from .claim import Found, Hints, rough_cost, with_cost
-from .columns import OPTION, Column, column_of, design_columns, is_named, refuse_half_existing
-from .entries import choices_in, refuse_slips, with_actions
-from .figures import own_constants, the_cost
+from .columns import column_of
+from .design_columns import design_columns
+from .entries import refuse_slips
+from .figures import is_cost, is_statistic, own_constants, the_cost
+from .known_columns import length_notes, refuse_other_numbering
 from .pipes import Pipes
-from .rows import refuse_repeats, sorted_rows
-from .sizes import SizeReader, bare, could_be_options, from_options, is_blank, share_of_sizes
+from .reader import ColumnReader
+from .rows import Rows, refuse_repeats, sorted_rows
+from .sizes import share_of_sizes
+from .stated_costs import cost_by_its_size, stated_scale
 from .totals import Figures, costs_in, figures_of
 
 
@@ -28,7 +30,7 @@ class Designs:
 
     def __init__(self, block: Block, pipes: Pipes, hints: Hints) -> None:
         self.block, self.pipes, self.hints, self.rows = block, pipes, hints, sorted_rows(block, pipes)
-        entries, unit = self.rows.entries, block.table.stated_unit
+        entries, unit = self.rows.entries, block.table.stated_unit or _unit_in_rows(self.rows)
         self.columns = [
             column_of(at, heading, [entry.cells[at] for entry in entries], unit)
             for at, heading in enumerate(block.headings)
@@ -51,9 +53,12 @@ class Designs:
             for column in self.designs
             for unit in ([column.unit] if column.unit else DIAMETER_UNITS)
         )
-        return (count > 4 and bool((np.diff(self.designs[0].values) > 0).all())) or all(
-            s < 0.5 for s in shares
-        )
+        return self.is_ascending or all(share < 0.5 for share in shares)
+
+    @property
+    def is_ascending(self) -> bool:
+        """As a catalogue is."""
+        return len(self.rows.entries) > 4 and any((np.diff(c.values) > 0).all() for c in self.designs[:1])
 
     def found(self) -> Iterator[Found]:
         empty = [
@@ -67,6 +72,8 @@ class Designs:
         refuse_repeats(self.rows)
         for entry in (entry for entry in self.rows.entries if entry.fault):
             raise InputError(entry.fault, line=entry.line)
+        refuse_other_numbering(self.columns, self.rows, self.pipes)
+        self.notes += length_notes(self.columns, self.rows, self.pipes)
         designs, candidates = set(self.designs), sorted([*self.designs, *empty], key=lambda column: column.at)
         try:
             figures = figures_of(self.block, self.rows, self.columns, candidates)
@@ -78,11 +85,12 @@ class Designs:
         shared = set.intersection(*(set(column.heading) for column in claims)) if len(claims) > 1 else set()
         stated = {column.unit for column in self.designs} - {None}
         usual = stated.pop() if len(stated) == 1 else None
+        reader = ColumnReader(self.block, self.rows, self.columns, self.designs, self.pipes, self.hints)
         for column in claims:
             name = " ".join(cell for cell in column.heading if cell not in shared) or column.title
             name = name or f"column {self.block.places[column.at] + 1}"
             try:
-                design = self._design(column, usual) if column in designs else Solution({})
+                design = reader.design(column, usual) if column in designs else Solution({})
                 yield Found(
                     name, column.heading, self._claim(design, figures[column.at], name), column in designs
                 )
@@ -91,77 +99,34 @@ class Designs:
 
     def _claim(self, design: Solution, figures: Figures, name: str) -> Solution:
         table, reading = self.block.table, design.reading or Reading()
-        costs = {} if self.hints.has_cost else costs_in(figures)
+        about = rough_cost(self.pipes.problem, design)
+        costs = {} if self.hints.has_cost else costs_in(figures) or cost_by_its_size(figures, about)
         for cell in costs.values():
             refuse_formula(cell, None)
-        cost = the_cost(costs, rough_cost(self.pipes.problem, design)) if costs else None
-        unused = [] if cost or self.hints.has_cost else [label for label in figures if has_word(label, COST)]
-        notes = (
-            *reading.notes,
-            *self.notes,
-            *(f"the row {label!r} is not taken as a claim" for label in unused),
-        )
+        cost = the_cost(costs, about, stated_scale(table))
+        notes = [*reading.notes, *self.notes]
+        notes += [f"the row {label!r} is taken as the cost" for label in costs if not is_cost(label)]
+        for label, cell in () if cost or self.hints.has_cost else figures.items():
+            if has_word(label, COST) or (is_number(cell) and not is_statistic(label)):
+                notes.append(f"the row {label!r} is not taken as a claim")
         reading = replace(
-            reading, sheet=table.grid.sheet, table=table.name, column=name, figures=figures, notes=notes
+            reading,
+            sheet=table.grid.sheet,
+            table=table.name,
+            column=name,
+            figures=figures,
+            notes=tuple(notes),
         )
         return with_cost(replace(design, headloss=own_constants(figures), reading=reading), cost)
 
-    def _design(self, column: Column, usual_unit: str | None) -> Solution:
-        problem, first = self.pipes.problem, self.hints.options_from
-        refuse_slips(column, self.rows, self.pipes, len(self.designs) == 1)
-        if problem and problem.stations and any(has_word(other.title, r"pump\w*") for other in self.columns):
-            raise InputError('a table gives no pumping heads; use JSON with "pump_heads"')
-        if problem and first is not None and (could_be_options(column.cells, problem) or not column.unit):
-            cells = ["" if is_blank(cell) else cell for cell in column.cells]
-            numbers = self._solution(cells, SizeReader(cells, None, None, NumberStyle()))
-            return replace(from_options(problem, numbers, first), reading=Reading(options_from=first))
-        unit = column.unit or self._unit_by_fit(column, usual_unit)
-        if problem:
-            _refuse_options(column, unit, problem)
-        cells = with_actions(column, self.columns, self.designs) if self.pipes.existing else column.cells
-        if cells is column.cells and not is_named(column.heading, self.hints.column):
-            refuse_half_existing(column, self.rows, self.pipes)
-        sizes = SizeReader(
-            cells, unit, self.pipes.catalog, self.block.table.grid.style(map(bare, set(cells)))
-        )
-        solution = self._solution(cells, sizes)
-        shown = sizes.unit or (problem.network.units.diameter_unit if problem else None)
-        reading = Reading(unit=shown, rounded=sizes.rounded, notes=tuple(self._notes(sizes)))
-        return replace(solution, diameter_unit=unit, reading=reading)
 
-    def _unit_by_fit(self, column: Column, usual: str | None) -> str | None:
-        """That of the other designs, unless the catalogue's own fits better."""
-        if not (usual and (catalog := self.pipes.catalog)):
-            return usual
-        theirs, own = (share_of_sizes(column.cells, unit, catalog) for unit in (usual, catalog.diameter_unit))
-        return usual if theirs >= own else None
-
-    def _solution(self, cells: list[str], sizes: SizeReader) -> Solution:
-        if not self.block.is_list:
-            return Solution(choices_in(cells, self.rows, sizes, self.pipes))
-        entries = zip(cells, self.block.entries, strict=True)
-        return Solution([sizes.read(cell, f"entry {entry.label}", entry.line) for cell, entry in entries])
-
-    def _notes(self, sizes: SizeReader) -> Iterator[str]:
-        if sizes.by_bore:
-            yield "the diameters are the catalogue's bores, and stand for their sizes"
-        if sizes.rounded:
-            pairs = (f"{printed} as {size:g}" for printed, size in sizes.rounded.items())
-            yield f"rounded diameters were read as catalogue sizes, in {sizes.unit}: {listing(pairs, 8)}"
-        if self.rows.duplicates:
-            name, entry = self.rows.duplicates[0]
-            yield f"pipe {entry.label} was read as the duplicate of pipe {name}, and so on"
-
-
-def _refuse_options(column: Column, unit: str | None, problem: Problem) -> None:
-    if problem.catalog is None or not could_be_options(column.cells, problem):
-        return
-    taken = unit or problem.catalog.diameter_unit
-    share = share_of_sizes(column.cells, taken, problem.catalog)
-    is_doubtful = share < 0.5 if unit else share < 1 or not mentions(column.title, DIAMETER)
-    if is_doubtful or has_word(column.title, OPTION):
-        raise InputError(
-            f"the numbers may be option numbers, or diameters in {taken.replace('in', 'inches')}"
-            f"{'' if share == 1 else ' that the catalogue does not have'}; "
-            f"add --options-from 0 or --options-from 1, or head the column `Diameter ({taken})`"
-        )
+def _unit_in_rows(rows: Rows) -> str | None:
+    """That of labels such as `D1 (mm)`, or of a column that says `Diameter (mm)` beside every pipe."""
+    ends = [[entry.label, *entry.cells] for entry in rows.entries[:1] + rows.entries[-1:]]
+    first, last = (
+        [units_set_apart(cell) if not is_number(cell) else [] for cell in row] for row in ends or [[], []]
+    )
+    for at, (own, other) in enumerate(zip(first, last, strict=False)):
+        if own and (own == other if at == 0 else mentions(ends[0][at], DIAMETER)):
+            return own[0]
+    return None

@@ -10,6 +10,7 @@ from ....model.solution import CLEAN, Choice
 from ..grids.cells import CLEANING, is_number
 from ..headings import has_word
 from .columns import Column
+from .known_columns import split_pipe
 from .pipes import Pipes
 from .rows import Rows
 from .sizes import SizeReader, is_blank, share_of_sizes
@@ -62,13 +63,17 @@ def refuse_slips(column: Column, rows: Rows, pipes: Pipes, is_alone: bool) -> No
         if entry.is_short and not any(entry.cells[column.at :]) and (is_alone or not pipes.existing):
             raise InputError("the row ends before the column of diameters", line=entry.line)
     catalog = pipes.catalog
-    for entry in () if catalog and set(pipes.decided) <= rows.listed else rows.strays:
+    is_complete = catalog is not None and set(pipes.decided) <= rows.listed
+    for entry in (entry for entry in rows.strays if not (is_complete and entry.label)):
         cell = entry.cells[column.at]
         is_size = (
             share_of_sizes([cell], column.unit or catalog.diameter_unit, catalog)
             if catalog
             else is_number(cell)
         )
+        above = [other.label for other in rows.entries if other.line < entry.line] if is_size else []
+        if is_complete and above and not entry.label:
+            raise split_pipe(above[-1], entry.line)
         if is_size or CLEANING.fullmatch(cell):
             fault = f"unknown pipe {entry.label[:40]}" if entry.label else "the row has no pipe ID"
             raise InputError(fault, line=entry.line)

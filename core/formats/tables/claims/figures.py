@@ -11,9 +11,9 @@ from ....base.text import plain_number
 from ....base.units import FOOT
 from ....model.headloss import CONVENTIONS, REFERENCE, HeadLoss
 from ..grids.cells import CURRENCY, DIGITS, last_digit, unmarked
-from ..headings import COST, PIPE, has_word, is_only, outside_brackets, scale_in
+from ..headings import COST, MONEY, PIPE, has_word, is_only, outside_brackets, scale_in, words
 
-_TOTAL = r"total|sum|summe|gesamt\w*|totalcost|objective|fitness"
+_TOTAL = r"total|sum|summe|gesamt\w*|totalcost|objective|obj|fitness|σ|investment|expenditure"
 _NOT_THE_COST = (
     r"average|avg|mean|median|worst|max|maximum|std|sd|deviation|variance|savings?|saved|difference|diff|gap|"
     r"reduction|increase|ratio|relative|above|penalty|evaluations?|iterations?|time|rank|unit|runs|known|bound|index"
@@ -33,15 +33,32 @@ class Cost(NamedTuple):
 
 def is_statistic(label: str) -> bool:
     """`sum-2` may be a pipe."""
-    return has_word(label, _STATISTIC) and not re.fullmatch(r"[^\W\d]+[-_]?\d+", label)
+    is_named = has_word(label, _STATISTIC) or _is_money(label)
+    return is_named and not re.fullmatch(r"[^\W\d]+[-_]?\d+", label)
 
 
 def is_cost(label: str) -> bool:
     label = re.sub(r"(?i)\b(best )?(of|over|after|in) [\d,]+ \w+", "", label)  # best of 30 runs
-    if "%" in label or has_word(label, _NOT_THE_COST) or re.search(r"/ ?(m|ft)\b", label):
+    if (
+        "%" in label
+        or has_word(label.replace("unit)", ")"), _NOT_THE_COST)
+        or re.search(r"/ ?(m|ft)\b", label)
+    ):
         return False
     money = f"grand|{PIPE}|value|function|usd|eur|k|millions?|thousands?|x"
-    return has_word(label, f"{COST}|gesamtkosten") or is_only(label, _TOTAL, money)
+    return has_word(label, f"{COST}|gesamtkosten") or is_only(label, _TOTAL, money) or _is_money(label)
+
+
+def _is_money(label: str) -> bool:
+    """Such as `$M` or `Best ($)`."""
+    bare = re.sub(MONEY, " ", label.lower())
+    return (
+        bare != label.lower()
+        and not re.search(r"\d[.,]\d", label)
+        and all(
+            re.fullmatch(r"best|solution|min|us|in|millions?|thousands?|\w\w?", word) for word in words(bare)
+        )
+    )
 
 
 def read_cost(cell: str, label: str = "", about: float | None = None) -> Cost:
@@ -77,10 +94,13 @@ def read_cost(cell: str, label: str = "", about: float | None = None) -> Cost:
     return plain[0] if "." in text else plain[0 if not stated else 1]
 
 
-def the_cost(cells: Mapping[str, str], about: float | None) -> Cost | None:
+def the_cost(cells: Mapping[str, str], about: float | None, caption: str = "") -> Cost | None:
     """Of several rows a total counts. Others must agree, as far as each is printed."""
     totals = {label: cell for label, cell in cells.items() if has_word(label, _TOTAL)}
-    costs = {label: read_cost(cell, label, about) for label, cell in (totals or cells).items()}
+    costs = {
+        label: read_cost(cell, label if scale_in(label) else f"{label} {caption}", about)
+        for label, cell in (totals or cells).items()
+    }
     if not costs:
         return None
     label, best = min(costs.items(), key=lambda item: item[1].step)

@@ -2,9 +2,10 @@
 
 import re
 
+from ....base.errors import InputError
 from ..grids.cells import is_value
 from ..grids.grid import Row
-from ..headings import is_key
+from ..headings import END, has_word, is_key, is_numbering, is_pipe_key
 from ..layout import Table, is_id_like
 from .across import rebuilt, turned
 from .figures import is_statistic
@@ -19,15 +20,40 @@ def with_pipes(table: Table, pipes: Pipes) -> Table:
         return table
     if table.width - table.left == 1:
         return _cell_by_cell(table, pipes) or table
+    if by_ends := _by_ends(table, pipes):
+        return by_ends
     if any(is_key(cell) for row in table.header for cell in row.cells):
         return _in_one_cell(table, pipes) or table
     return _in_one_cell(table, pipes) or _along(table, pipes) or _down(table, pipes) or table
 
 
+def _by_ends(table: Table, pipes: Pipes) -> Table | None:
+    """Such as `From | To | Diameter`."""
+    titles, left = [" ".join(heading) for heading in table.headings], table.left
+    if len(titles) < left + 3 or not all(has_word(title, END) for title in titles[left : left + 2]):
+        return None
+    if any(map(is_pipe_key, titles)) or any(map(is_numbering, titles)):
+        return None
+    body = []
+    for row in table.rows:
+        start, end = row.cell(left), row.cell(left + 1)
+        found = pipes.between(start, end)
+        if len(found) != 1 and end and not is_statistic(start):
+            raise InputError(
+                f"the network has {len(found)} pipes from {start[:40]} to {end[:40]}", line=row.line
+            )
+        body.append(Row(row.line, [found[0] if found else start, *row.cells[left + 2 :]]))
+    return rebuilt(table, ["Pipe", *titles[left + 2 :]], body)
+
+
 def _in_one_cell(table: Table, pipes: Pipes) -> Table | None:
-    """Such as `GA | 18, 10, 16, ... | 419,000`."""
+    """Such as `GA | 18, 10, 16, ... | 419,000`, or `7 (144), 16 (96)` for some duplicates."""
 
     def parted(cell: str) -> list[str]:
+        pairs = [re.fullmatch(r"(\S+?) ?(?:[:=] ?(.+)|\((.+)\))", part) for part in re.split(r"[,;] ", cell)]
+        sizes = {pipes.one(pair[1]): pair[2] or pair[3] for pair in pairs if pair}
+        if len(sizes) == len(pairs) > 1 and sizes.keys() <= set(pipes.decided):
+            return [sizes.get(name, "") for name in pipes.decided]
         parts = re.split(r"(?<=\d)-(?=\d)|[,; ]+", cell.strip("[](){} "))
         return parts if len(parts) == len(pipes.decided) and all(map(is_value, parts)) else []
 

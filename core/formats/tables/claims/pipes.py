@@ -53,7 +53,9 @@ class Pipes:
             return None
         bare = _PREFIX.sub("", unmarked(label).strip("[]() "))
         name = self.one(
-            str(int(bare) - 100) if re.fullmatch(r"1\d\d", bare) else re.sub("(?i)_new$", "", bare)
+            str(int(bare) - 100)
+            if re.fullmatch(r"1\d\d", bare)
+            else re.sub("(?i)(_new|['\u2032])$", "", bare)
         )
         return name if name in self.existing else None
 
@@ -62,11 +64,7 @@ class Pipes:
         pairs = [] if len(labels) < 2 or self.one(labels[0]) else [re.split(_DASH, label) for label in labels]
         if not (self.problem and pairs and all(len(pair) == 2 for pair in pairs)):
             return {}
-        network = self.problem.network
-        between: dict[frozenset[str], list[str]] = {}
-        for name, start, end in zip(network.pipes.ids, network.pipes.start, network.pipes.end, strict=True):
-            between.setdefault(frozenset((network.node_ids[start], network.node_ids[end])), []).append(name)
-        found = {label: between.get(frozenset(pair), []) for label, pair in zip(labels, pairs, strict=True)}
+        found = {label: self.between(*pair) for label, pair in zip(labels, pairs, strict=True)}
         if any(len(names) != 1 for names in found.values()):
             return {}
         ranges = [name for label in labels for name in self.named(label)]
@@ -76,6 +74,22 @@ class Pipes:
             raise InputError(
                 f"{labels[0]} may be a range of pipes, or the pipe between two nodes; give its ID"
             )
+        return found
+
+    def between(self, start: str, end: str) -> list[str]:
+        return self._by_ends.get(frozenset((start, end)), [])
+
+    def ends_of(self, name: str) -> tuple[str, ...]:
+        if self.problem is None or (at := self.index.get(name)) is None:
+            return ()
+        network = self.problem.network
+        return network.node_ids[network.pipes.start[at]], network.node_ids[network.pipes.end[at]]
+
+    @cached_property
+    def _by_ends(self) -> dict[frozenset[str], list[str]]:
+        found: dict[frozenset[str], list[str]] = {}
+        for name in self.index:
+            found.setdefault(frozenset(self.ends_of(name)), []).append(name)
         return found
 
     def _range(self, part: str) -> list[str | None]:

@@ -10,14 +10,17 @@ from ....base.units import DIAMETER_UNITS
 from ....model.problem import Problem
 from ....model.solution import Solution
 from ..grids.grid import Grid
-from ..headings import DIAMETER, has_word, words
-from ..layout import Table, tables_in
+from ..headings import DIAMETER, words
+from ..layout import Table
+from ..parting import tables_in
+from ..prices.price_list import is_price
 from .across import upright
-from .bare_costs import bare_costs
-from .blocks import NO_HEADER, Block, blocks_in, continues
+from .bare_costs import bare_costs, with_their_costs
+from .blocks import NO_HEADER, Block, blocks_in
 from .claim import Found, Hints
 from .columns import is_named
 from .designs import Designs
+from .folding import continues, unstacked
 from .lists import with_pipes
 from .pipes import Pipes
 from .rows import refuse_repeats
@@ -39,10 +42,10 @@ def claims_in(grids: Iterable[Grid], problem: Problem | None, hints: Hints) -> l
             continue
         if not new and (costs := list(bare_costs(table, problem))):
             compared.append([(table, each) for each in costs])
-        for block in new:
+        for block in unstacked(new[0], pipes) if len(new) == 1 else new:
             if len(block.entries) > _LONG and (long := Designs(block, pipes, hints)).designs:
                 refuse_repeats(long.rows)
-            if not (blocks and _may_follow(blocks[-1].table, block.table) and continues(blocks[-1], block)):
+            if not (blocks and continues(blocks[-1], block, pipes)):
                 blocks.append(block)
     read = [Designs(block, pipes, hints) for block in blocks]
     foreign = [each for each in read if each.is_foreign]
@@ -53,17 +56,29 @@ def claims_in(grids: Iterable[Grid], problem: Problem | None, hints: Hints) -> l
         if len(foreign) > 1 and problem and len({id(each.block.table) for each in foreign}) > 1:
             places = listing(each.block.table.place for each in foreign)
             raise InputError(f"no table has the pipes and sizes of {problem.name}; those of {places} differ")
+        if any(each.is_ascending and any(is_price(c.title) for c in each.columns) for each in foreign):
+            raise InputError("the table seems to be a catalogue, and no design; give it with --catalog")
         fitting, foreign = read, []
     found = [(each.block.table, claim) for each in fitting for claim in _once(list(each.found()))]
     if not found and len(compared) == 1:
-        found = compared[0]
+        found = compared.pop()
+    found, compared = with_their_costs(found, compared, problem)
     if not found:
         notes = [note for each in read for note in each.notes]
+        if compared:
+            places = listing(each[0][0].place for each in compared)
+            raise InputError(
+                f"no table has a design, and {places} all have costs; keep the one for this network"
+            )
         raise InputError(f"no column holds a design: {notes[0].partition(', so')[0]}" if notes else NO_HEADER)
     passed = [f"{table.place} was passed over: {error}" for table, error in faults]
     passed += [
         f"{each.block.table.place} was passed over, since its pipes or sizes are not this network's"
         for each in foreign
+    ]
+    passed += [
+        f"the costs in {each[0][0].place} were passed over: they may be another network's"
+        for each in compared
     ]
     return _named_apart(found, tuple(dict.fromkeys(passed)))
 
@@ -101,14 +116,6 @@ def the_one(found: list[Found], column: str | None) -> Solution:
 
 def _names(found: list[Found]) -> str:
     return listing((repr(each.name[:80]) for each in found), 12)
-
-
-def _may_follow(first: Table, second: Table) -> bool:
-    """Over a page break, perhaps under `Table 4 (continued)`."""
-    is_continued = second.name in (None, first.name) or any(
-        has_word(row.text, "cont|continued") for row in second.head[:1]
-    )
-    return first is not second and first.grid.sheet == second.grid.sheet and is_continued
 
 
 def _once(found: list[Found]) -> list[Found]:

@@ -12,8 +12,9 @@ from ..headings import COST, has_word, is_only
 from .blocks import Block
 from .columns import Column
 from .figures import is_cost
-from .rows import STATED_COST, Rows
+from .rows import Rows
 from .sizes import amounts, is_blank
+from .stated_costs import cost_in_heading, costs_beside
 
 Figures = dict[str, str]  # cells by the label of their row
 
@@ -50,7 +51,10 @@ def figures_of(block: Block, rows: Rows, columns: list[Column], claims: list[Col
         numbers = {e.label: set(filter(is_number, e.cells)) for e in rows.figures if has_word(e.label, COST)}
         own |= costs_in(
             {label: cells.pop() for label, cells in numbers.items() if len(cells) == 1}
-        ) or _beside(block)
+        ) or costs_beside(block, columns)
+    for claim in claims:
+        if not costs_in(figures[claim.at]):
+            figures[claim.at] |= cost_in_heading(claim)
     return figures
 
 
@@ -87,16 +91,3 @@ def _regrouped(cells: list[str], count: int, delimiter: str) -> list[str]:
     joined = [delimiter.join(parts[at : at + each]) for at in range(0, len(parts), each)]
     is_grouped = all(re.fullmatch(r"\D*\d{1,3}([ ,]\d{3})+([.,]\d+)?\D*", cell) for cell in joined)
     return joined if is_grouped else cells
-
-
-def _beside(block: Block) -> Figures:
-    """Lines such as `Total cost: $419,000` above or below a table."""
-    table, found = block.table, {}
-    for row in (*table.head, *table.body[-12:]):
-        cells = list(dict.fromkeys(row.filled))
-        stated = STATED_COST.fullmatch(("," if table.grid.delimiter == "," else " ").join(cells))
-        if stated and is_cost(stated[1]) and is_number(stated[2]):
-            found[stated[1].strip("# ")] = stated[2]
-        elif row in table.head and len(cells) == 2 and is_cost(cells[0]) and is_number(cells[1]):
-            found[cells[0]] = cells[1]
-    return found

@@ -9,7 +9,7 @@ from ....base.units import find_length_unit
 from .tex_text import tex_text
 
 CURRENCY = re.compile("[$€£¥₩₹]")
-NO_PIPE = re.compile(r"(?i)[-\u2010-\u2015\u2212]{0,3}|none|leave|no (pipe|change|dup\w*)|do nothing")
+NO_PIPE = re.compile(r"(?i)[-\u2010-\u2015\u2212]{0,3}|/|nil|none|leave|no (pipe|change|dup\w*)|do nothing")
 NOT_GIVEN = re.compile(r"(?i)n[./]?[ar]\.?|not (given|reported|available|published)|\?|\u2026|\.\.\.")
 CLEANING = re.compile(r"(?i)clean(ed|ing)?")
 DIGITS = (
@@ -18,10 +18,11 @@ DIGITS = (
 CAPTION = re.compile(r"(?i)\W*(?:table|tab\.)\s*([a-z]?\d+(?:\.\d+)?[a-z]?|[ivx]+)\b")
 
 _MARKUP = re.compile(
-    r"[*_`<&\\$^\[=\n\t\u00a0\u2000-\u200a\u202f\u00b2\u00b3\u00b9\u02b0-\u02e4\u1d2c-\u1dbf\u2070-\u207f]"
+    r"[*_`~<&\\$^\[=\n\t\u00a0\u2000-\u200a\u202f\u00b2\u00b3\u00b9\u02b0-\u02e4\u1d2c-\u1dbf\u2070-\u207f]"
 )
+_STRUCK_OR_NOTE = r"(?i)\[\^\w+\]|~~.+?~~|<(s|del)>.*?</\1>|(?<=\d)<sub>.*?</sub>"
 _RAISED = re.compile("[\u00b2\u00b3\u00b9\u02b0-\u02e4\u1d2c-\u1dbf\u2070-\u207f]+")
-_LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
+_LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _MARK = re.compile(
     r"(?i)(?<=[\w\")\]])(?: ?[*\u2217†‡§¶]+|\^\d)$|(?<=\d)(?: ?[a-h](?:,[a-h])*\)?| ?[(\[][a-h][)\]])$"
 )
@@ -31,18 +32,19 @@ _SIZE = re.compile(
 _FIGURE = re.compile(
     rf"(?i)(?:(?:us|a)?[$€£¥₩₹]|rs\.?|usd|eur)? ?{DIGITS}(?: ?[×x*·] ?10\^?\d+)?"
     r" ?\(?(?:[kmb]|bn|million|thousand)? ?(?:[$€£¥₩₹%]|usd|eur|won|units|rupees)?\)?"
+    r"(?: ?(?:/|per) ?[\d.,]* ?(?:m|ft|lf))?"
 )
 
 
 def plain(cell: str) -> str:
-    """Without Markdown, HTML, inline LaTeX or raised marks. A power of ten becomes `10^6`."""
+    """Without Markdown, HTML, inline LaTeX or raised marks. 10⁶ becomes `10^6`, and m⁻¹ `/m`."""
     cell = cell.strip()
     if not _MARKUP.search(cell) or len(cell) > 2000:
         return cell
     if cell.startswith('="') and cell.endswith('"'):  # Excel's way to keep 007 as text
         return cell[2:-1]
     cell = re.sub(r"(?<!\\)\$((?:\\.|[^$\\])+)\$", _from_math, cell)
-    cell = re.sub(r"(?i)<sup>(.*?)</sup>", r"^{\1}", re.sub(r"\[\^\w+\]", "", cell))
+    cell = re.sub(r"(?i)<sup>(.*?)</sup>", r"^{\1}", re.sub(_STRUCK_OR_NOTE, "", cell))
     cell = re.sub(r"(?i)</?(b|i|u|em|strong|sub|span|mark)\b[^>]*>", "", re.sub(r"(?i)<br ?/?>", " ", cell))
     cell = re.sub(r"(?<![\w\\])(\*{1,3}|_{1,3}|`)(?=[^\s*_])(.+?)(?<=\S)\1(?!\w)", r"\2", cell)
     cell = re.sub(r"\[([^\]]+)\]\(\w+:[^)]*\)", r"\1", re.sub(r"\\([$*_|#%&\[\]])", r"\1", cell))
@@ -57,6 +59,8 @@ def _from_math(math: re.Match[str]) -> str:
 
 def without_raised(cell: str) -> str:
     cell = re.sub(r"(?<![\d.])10 ?\^\{(\d)\}", r"10^\1", cell)
+    cell = re.sub(r"[ .·×]?\b(k?m|ft|s)\^\{[-\u2212]1\}", r"/\1", cell)
+    cell = re.sub(r"(?<!\d )\b([cm]?m|ft)\^\{([23])\}", r"\1\2", cell)  # an area or a volume
     return " ".join(re.sub(r"\^\{[^{}]*\}|(?<=\d)\^[a-z*†‡]\^?$", "", cell).split())
 
 

@@ -17,6 +17,8 @@ _RULE = re.compile(
 
 
 def text_grid(text: str) -> Grid:
+    if " " not in text and not re.search("[\t;|]", text):  # some PDF viewers copy every space as unbreakable
+        text = text if "," in text.partition("\n")[0] else text.replace("\u00a0", " ")
     if declared := re.match(r'(?i)"?sep=(.)"?[^\n]*', text):
         text, delimiter = text[declared.end() :], declared[1]
     else:

@@ -9,6 +9,9 @@ from .delimited import text_grid
 from .grid import Grid
 from .latex import latex_grids
 
+# Marks that only typesetting needs: hidden spaces and hyphens, the bars of a frame, a new page.
+_PLAIN = str.maketrans({"\u200b": "", "\u00ad": "", "\u2502": "|", "\u2503": "|", "\f": "\n"})
+
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
@@ -21,7 +24,7 @@ def grids_in(content: bytes | str, path: PathLike, sheet: str | None = None) -> 
         return workbook_grids(content, sheet)
     if sheet is not None:
         raise InputError("--sheet is for a workbook, and this file is none")
-    text = (decode(content) if isinstance(content, bytes) else content).replace("\u200b", "")
+    text = (decode(content) if isinstance(content, bytes) else content).translate(_PLAIN)
     if "\\" in text and (grids := latex_grids(text)):
         return grids
     if Path(path).suffix.lower() == ".tex" and re.search(r"\\(input|include)\b", text):

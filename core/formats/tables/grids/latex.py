@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain
 
 from ....base.errors import InputError
 from .cells import without_raised
 from .grid import MAX_COLUMNS, Grid, Row
 from .tex_text import argument, expanded, own_macros, tex_text
 
-_TABULAR = (
-    r"(?:tabular[*xy]?|longtable\*?|(?:long)?tabu|(?:long|tall)?tblr|nicetabular|(?:super|xl|x)tabular\*?)"
-)
+_TABULAR = r"(?:super|xl|x|nice)?tabular[*xy]?|longtable\*?|(?:long)?tabu|(?:long|tall)?tblr|array"
 _EDGE = re.compile(rf"(?i)\\(begin|end)\s*\{{({_TABULAR})\}}")
 _WITH_WIDTH = ("tabular*", "tabularx", "tabulary", "xltabular", "supertabular*")
 _FLOAT = re.compile(r"(?i)\\begin\{((?:sideways|wrap)?table\*?)\}")
@@ -18,7 +18,7 @@ _HIDDEN = re.compile(
     r"(?s)\\[\\%]|%[^\n]*|\\iffalse\b.*?(?:\\fi\b|\Z)|\\begin\{(comment|verbatim)\}.*?(?:\\end\{\1\}|\Z)"
 )
 _BREAK = re.compile(
-    r"(?i)\\\\\*?(?:\s*\[\s*-?[\d.]+\s*[a-z\\]+\s*\])?|\\(?:tabularnewline|begin|end(?:firsthead|head|lastfoot|foot)?)\b"
+    r"(?i)\\\\\*?(?:\s*\[\s*-?[\d.]+\s*[a-z\\]+\s*\])?|\\(?:tabularnewline|cr|begin|end(?:firsthead|head|lastfoot|foot)?)\b"
     r"|\\.|[{}&]"
 )
 _SPAN = re.compile(r"(?i)\\multi(column|row)\s*(?:\[\w\])?\s*\{\s*(-?\d{1,4})\s*\}")
@@ -31,8 +31,8 @@ def latex_grids(text: str) -> list[Grid]:
     )
     spans = list(_environments(text))
     lines = text[:100_000].split("\n")
-    rows = sum("&" in line and "\\\\" in line for line in lines)
-    if not spans and rows > 1 and 3 * rows > sum(map(bool, lines)):  # rows without their environment
+    bare = sum("&" in line and "\\\\" in line for line in lines)
+    if not spans and bare > 1 and 3 * bare > sum(map(bool, lines)):  # rows without their environment
         return [Grid(_rows(text, 1, "", ""))]
     macros, line, before = own_macros(text) if spans else {}, 1, 0
     grids: list[Grid] = []
@@ -46,8 +46,18 @@ def latex_grids(text: str) -> list[Grid]:
         at, caption = _caption(text, floats, start, end)
         number = numbers.setdefault(at, len(numbers) + 1) if caption else None
         title = f"Table {number}: {without_raised(tex_text(expanded(caption, macros)))}" if caption else ""
-        grids.append(Grid(_rows(expanded(text[start:end], macros), line, columns, title)))
+        rows = _rows(expanded(text[start:end], macros), line, columns, title)
+        grids.append(Grid(chain(rows, _notes(text, end, line + text.count("\n", start, end)))))
     return grids
+
+
+def _notes(text: str, end: int, line: int) -> Iterator[Row]:
+    """What stands between a tabular and the end of its float."""
+    rest = re.match(r"(?s)\\end\s*\{[^{}]*\}(.*?)\\end\{\w*table\*?\}", text[end : end + 3000])
+    if rest and not (_EDGE.search(rest[1]) or "\\caption" in rest[1]):
+        with suppress(InputError):
+            note = without_raised(tex_text(re.sub(r"\\begin\{\w+\}(\[.*?\]|\{.*?\})*", "", rest[1])))
+            yield from [Row(line + 1, [note])] * (" " in note)
 
 
 def _environments(text: str) -> Iterator[tuple[str, int, int]]:
@@ -132,7 +142,7 @@ def _split(body: str, line: int) -> Iterator[tuple[int, list[str]]]:
     for mark in _BREAK.finditer(body):
         word = mark[0].lower()
         depth += (word in ("{", "\\begin")) - (word in ("}", "\\end"))
-        if depth <= 0 and (word == "&" or word.startswith(("\\\\", "\\tabularnewline"))):
+        if depth <= 0 and (word in ("&", "\\cr") or word.startswith(("\\\\", "\\tabularnewline"))):
             cells.append(body[start : mark.start()])
             line, start = line + body.count("\n", start, mark.end()), mark.end()
             if word != "&":

@@ -15,6 +15,8 @@ def pasted_cells(line: str) -> list[str]:
     line = line.strip()
     if CAPTION.match(line):
         return [line]
+    if re.fullmatch(r"(\([^()]{1,12}\)\s*){2,}", line):  # the units, under their headings
+        return re.findall(r"\([^()]*\)", line)
     cells = _joined(_TOKEN.findall(_RANGE.sub("\\1\u2013", line) if _is_spaced_range(line) else line))
     is_figure = [is_value(plain(cell)) for cell in cells]
     if not any(is_figure):

@@ -10,6 +10,7 @@ _OPTIONS = re.compile(r"(?:\s*(?:\[[^\[\]]{0,200}\]|\([lr]{1,2}(?:\{[^{}]*\})?[l
 _DEFINITION = re.compile(
     r"\\(?:(?:re)?newcommand|providecommand|def)\*?\s*\{?\\([a-zA-Z]+)\}?((?:\[\d\]|#\d)*)(?=\s*\{)"
 )
+_SPACING = re.compile(r"\\(?:kern|[hv]skip)\s*-?[\d.]+\s*[a-z]{2}")
 _MOST_GROWTH = 10_000_000  # characters that macros may add
 
 # How many arguments of each command print nothing. Any others are kept, as are those of unknown commands.
@@ -21,7 +22,9 @@ _SILENT = {
             "tablenum",
             "label footnote tablefootnote tnote tmark cellcolor rowcolor color textcolor colorbox phantom "
             "hphantom vphantom hspace vspace cmidrule cline hhline noalign rotatebox raisebox parbox "
-            "scalebox sout st deleted arrayrulecolor end rowfont Xhline SetCell SetRow href",
+            "scalebox sout st deleted DIFdel DIFdelFL cancel arrayrulecolor end rowfont Xhline "
+            "SetCell SetRow "
+            "href TblrNote footref",
             "rule multicolumn multirow resizebox setlength fontsize begin Xcline",
             "specialrule",
         )
@@ -83,13 +86,17 @@ def skip_options(text: str, at: int) -> int:
 
 def tex_text(source: str) -> str:
     """What is raised comes out as `^{...}`."""
-    parts, at = [], 0
+    source, parts, at = _SPACING.sub("", source), [], 0
     while command := _COMMAND.search(source, at):
         parts.append(source[at : command.start()])
         name, at = (command[1] or "^").rstrip("*") or "*", command.end()
-        if name in ("^", "textsuperscript") and (command[1] != "^"):
+        is_mark = name == "textsubscript" and parts[-1][-1:].isdigit()
+        if is_mark or (name in ("^", "textsuperscript") and command[1] != "^"):
             raised, at = argument(source, at)
             parts.append("\1" + re.sub(r"\\[a-zA-Z]+|[{}$\s]", "", raised) + "\2")
+        elif name == "replaced":  # a tracked change gives the new text, and then the old
+            new, at = argument(source, at)
+            source, at = new + source[argument(source, at)[1] :], 0
         elif name.startswith("cite"):
             key, at = argument(source, at)
             parts.append(f" [{key}]")
@@ -102,7 +109,9 @@ def tex_text(source: str) -> str:
             at = skip_options(source, at) if _SILENT[name] == 0 or name == "multirow" else at
         else:
             parts.append(_SYMBOLS.get(name, ""))
-    text = re.sub(r"[{}$]", "", "".join([*parts, source[at:]])).replace("~", " ")
+    # Two arguments of an unknown command must not run together into one number.
+    text = re.sub(r"(?<=\d)\}\{(?=\d)", "|", "".join([*parts, source[at:]]))
+    text = re.sub(r"[{}$]", "", text).replace("~", " ")
     text = text.replace("---", "\u2014").replace("--", "\u2013")
     return text.replace("\0", "$").replace("\1", "^{").replace("\2", "}")
 

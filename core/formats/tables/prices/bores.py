@@ -1,13 +1,17 @@
 """Which column of a price list names the sizes, and which says how wide they are inside."""
 
+import re
+
 import numpy as np
 
 from ....base.arrays import Floats
 from ....base.errors import InputError, listing
 from ....base.units import DIAMETER_UNITS
 from ..grids.cells import split_unit, unmarked
-from ..headings import BORE, OUTER, QUANTITY, has_word, is_only, mentions, one_unit, unit_in
+from ..headings import BORE, OUTER, QUANTITY, has_word, is_only, mentions, one_unit, outside_brackets, unit_in
 from .price_list import SIZE, Field
+
+_NO_DIAMETER = r"pressure|area|volume|radius|coating|lining|roughness"
 
 
 def unit_of(field: Field) -> str | None:
@@ -16,8 +20,9 @@ def unit_of(field: Field) -> str | None:
 
 def size_field(fields: list[Field]) -> Field:
     """The nominal size comes before the outer diameter, and that before the bore."""
-    sizes = [field for field in fields if mentions(field.title, SIZE) and not _is_wall(field)]
-    plain = [field for field in sizes if not _is_bore(field) and not has_word(field.title, OUTER)]
+    sizes = [f for f in fields if (mentions(f.title, SIZE) or _is_outer(f)) and not _is_wall(f)]
+    sizes = [field for field in sizes if not has_word(field.title, _NO_DIAMETER)]
+    plain = [field for field in sizes if not (_is_bore(field) or _is_outer(field))]
     outer = [field for field in sizes if not _is_bore(field)]
     found = plain or outer or sizes
     if not found:
@@ -63,7 +68,7 @@ def bores(size: Field, fields: list[Field], unit: str | None) -> tuple[Floats | 
         if (gaps := np.flatnonzero(~(inner > 0) & (nominal > 0))).size:
             raise InputError("the size has no bore", line=found[0].cells[gaps[0]][0])
         return inner, unit or unit_of(found[0]), f"bores from {found[0].title!r}"
-    outer = next((field for field in fields if has_word(field.title, OUTER)), None)
+    outer = next((field for field in fields if _is_outer(field)), None)
     for wall in (
         () if _is_bore(size) else sorted(filter(_is_wall, others), key=lambda f: has_word(f.title, "s?dr"))
     ):
@@ -87,15 +92,26 @@ def bores(size: Field, fields: list[Field], unit: str | None) -> tuple[Floats | 
     for field in () if _is_bore(size) or len(nominal) < 2 else others:
         if not has_word(field.title, f"{QUANTITY}|{OUTER}|{SIZE}|weight|mass|kg|code|no") and is_near(field):
             raise InputError(f"column {field.title[:40]!r} looks like bores; head it `bore` or remove it")
+    if size is outer or any(has_word(field.title, "radius") for field in others):
+        raise InputError(f"{size.title[:40]!r} is not the bore; add a column `bore`, or `wall thickness`")
     return None, unit, ""
 
 
 def _is_bore(field: Field) -> bool:
     """A nominal bore is a name."""
     title = field.title
-    is_id = has_word(title.replace(".", ""), "id|int") and mentions(title, SIZE)
-    return (has_word(title, BORE) or is_id) and not has_word(field.heading[-1], "nominal|dn")
+    inner = has_word(title.replace(".", ""), "id|int|actual|effective|hydraulic") and mentions(title, SIZE)
+    inner = inner or has_word(title, BORE) or bool(re.match(r"(?i)d_i\b", title))
+    return inner and not (
+        has_word(field.heading[-1], "nominal|dn") or has_word(title, _NO_DIAMETER) or _is_outer(field)
+    )
+
+
+def _is_outer(field: Field) -> bool:
+    is_symbol = re.fullmatch(r"(?i)(d_?[eoa]|o\.d\.?)\s*", outside_brackets(field.title))
+    return bool(is_symbol) or (has_word(field.title, OUTER) and not has_word(field.title, _NO_DIAMETER))
 
 
 def _is_wall(field: Field) -> bool:
-    return has_word(field.title, r"wall|thickness|wand\w*|s?dr") and field.is_numeric
+    is_symbol = re.fullmatch(r"(?i)(e|en|t|s|wt)\s*", outside_brackets(field.title))
+    return (bool(is_symbol) or has_word(field.title, r"wall|thickness|wand\w*|s?dr")) and field.is_numeric

@@ -3,14 +3,16 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from unicodedata import numeric
 
 from ....base.errors import InputError, listing
 from ....base.numbers import NumberStyle
 from ...choices import read_amount
-from ..grids.cells import CURRENCY, is_number, is_value, refuse_formula, split_unit, unmarked
+from ..grids.cells import is_number, is_value, refuse_formula, split_unit, unmarked
 from ..grids.grid import Grid, Row
-from ..headings import BORE, COST, DIAMETER, OUTER, mentions
-from ..layout import Table, has_figures, tables_in
+from ..headings import BORE, COST, DIAMETER, MONEY, OUTER, is_only, mentions
+from ..layout import Table, has_figures
+from ..parting import tables_in
 
 SIZE = f"{DIAMETER}|{BORE}|{OUTER}|nominal|nps|nb"
 _LAYOUT = "a catalogue has the columns `diameter`, `unit cost` and perhaps `bore` and `roughness`"
@@ -45,9 +47,8 @@ class Field:
 
 
 def is_price(heading: str) -> bool:
-    return mentions(heading, COST) or bool(
-        CURRENCY.search(heading) or re.search(r"(?i)\b(usd|eur|gbp)\b", heading)
-    )
+    is_rate = is_only(heading, "rates?", "unit|metre|meter|foot") and not re.search("/ ?[shd]", heading)
+    return mentions(heading, COST) or is_rate or bool(re.search(MONEY, heading.lower()))
 
 
 def price_list(grids: Iterable[Grid]) -> tuple[Table, list[Field]]:
@@ -73,7 +74,7 @@ def price_list(grids: Iterable[Grid]) -> tuple[Table, list[Field]]:
 
 def _is_headed(table: Table) -> bool:
     titles = [" ".join(heading) for heading in table.headings]
-    return any(map(is_price, titles)) and any(
+    return any(is_price(title) or is_only(title, "total") for title in titles) and any(
         mentions(title, SIZE) and not is_price(title) for title in titles
     )
 
@@ -92,7 +93,7 @@ def _upright(table: Table) -> Table:
 
 def _fields(table: Table, headings: list[tuple[str, ...]]) -> list[Field]:
     """Blocks with the same headings, side by side, go one below the other."""
-    rows = [row for row in table.rows if has_figures(row)]
+    rows = [row for row in table.body if (has_figures(row) and len(row.filled) > 1) or is_number(row.text)]
     for row in rows:
         if len(row.cells) > len(headings) and (table.grid.delimiter or is_number(row.cells[len(headings)])):
             raise InputError(
@@ -118,4 +119,10 @@ def _fields(table: Table, headings: list[tuple[str, ...]]) -> list[Field]:
 
 
 def _bare(cell: str) -> str:
-    return split_unit(unmarked(re.sub(r"(?i)\b(usd|eur|gbp)\b", "", CURRENCY.sub("", cell)).strip()))[0]
+    """Without its currency, its unit, and the length that it is for."""
+    cell = re.sub(rf"(?i){MONEY}| ?(/|per) ?[\d.,]* ?(m|ft|lf)$", "", cell).strip()
+    if mixed := re.fullmatch(
+        r'(?:(\d+)[ -]?)??(?:(\d)/([248])|([¼½¾]))(?: ?(?:"|in\w*\.?))?', cell
+    ):  # inches
+        return str(int(mixed[1] or 0) + (numeric(mixed[4]) if mixed[4] else int(mixed[2]) / int(mixed[3])))
+    return split_unit(unmarked(cell))[0]

@@ -1,119 +1,143 @@
-"""Which column of a price list is the price, and for how much pipe."""
+"""Which column of a price list is the price, and what it comes to for one unit of length."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
 from ....base.arrays import Floats
 from ....base.errors import InputError, listing
-from ....base.units import DIAMETER_UNITS, Units, find_length_unit
+from ....base.units import DIAMETER_UNITS, Units
 from ..grids.cells import CURRENCY
-from ..headings import COST, has_word, is_only, scale_in, unit_in
+from ..headings import COST, MONEY, QUANTITY, has_word, is_only, mentions, scale_in, unit_in
 from ..layout import Table
-from .price_list import Field, is_price
+from .basis import PIECE, basis_in, for_one_unit, is_by_the_piece, is_per_something, length_in
+from .price_list import SIZE, Field, is_price
 
-_LINEAR_UNITS = {
-    "lf": "ft",
-    "lm": "m",
-    "ml": "m",
-    "rm": "m",
-    "lfm": "m",
-    "lfd": "m",
-    "metro": "m",
-    "mètre": "m",
-}
-_LENGTH = (
-    r"(?<![\w.,^])(\d{1,3}(?:,000)?(?:[.,]\d\d?)?|1000)[- ]?(m|metres?|meters?|ft|foot|feet|lf)\b(?![23²³/])"
+_PART = (
+    r"total|sum|net|gross|materials?|supply|labou?r|install\w*|laying|excavation|trench\w*|backfill|fittings?|"
+    r"transport|freight|discount|surcharge|vat|tax"
 )
-_PIECE = r"pieces?|pcs?|each|ea|sticks?|coils?|rolls?|stück"
+_NO_MONEY = r"weight|mass|kg|lengths?|quantity|qty|stock|code|no"
 
 
-def unit_costs(table: Table, fields: list[Field], units: Units) -> tuple[Floats, Field, str]:
-    """For one length unit of the network; the column that gave them, and how it was read."""
-    prices = [field for field in fields if is_price(field.title)]
-    prices += [
-        f
-        for f in fields
-        if f not in prices and has_word(f.title, "total|labou?r|install\\w*|laying") and f.is_numeric
-    ]
-    prices = [
-        field for field in prices if any(re.search(r"[\d=]", cell) for _, cell in field.cells)
-    ] or prices[:1]
-    said = [row.text for row in table.remarks if has_word(row.text, COST) and len(row.text) < 300]
-    costs, ways = {}, {}
-    for field in prices:
-        scale = scale_in(field.title) or next(
-            filter(None, (scale_in(re.sub(r"\d{3,}", "", text)) for text in said)), 1.0
-        )
-        metres, per = _length_priced(field, fields, said, units)
-        costs[field] = np.array(field.amounts("the unit cost")) * (scale * (units.length / metres))
-        ways[field] = f"× {scale:,.0f} " * (scale != 1) + f"for {per}"
-    whole = np.sum(list(costs.values()), axis=0)
-    for field, cost in costs.items():
-        is_sum = len(prices) > 2 and np.allclose(2 * cost, whole, rtol=0.002)
-        if is_sum or (
-            len(set(ways.values())) == len(prices)
-            and all(np.allclose(cost, c, rtol=0.002) for c in costs.values())
-        ):
-            return cost, field, ways[field] + ", the sum of the other prices" * is_sum
+class Prices(NamedTuple):
+    costs: Floats  # for one length unit of the network
+    field: Field
+    way: str  # in words
+    used: list[Field]  # the other prices, and whatever gave the lengths
+
+
+def unit_costs(table: Table, fields: list[Field], units: Units) -> Prices:
+    """Of several prices the one counts that is the sum of the others, or that all of them come to."""
+    headed = [field for field in fields if is_price(field.title)]
+    headed = [
+        field for field in headed if any(re.search(r"[\d=]", cell) for _, cell in field.cells)
+    ] or headed[:1]
+    others = [f for f in fields if f not in headed and f.is_numeric and not has_word(f.title, _NO_MONEY)]
+    parts = [field for field in others if has_word(field.title, _PART)]
+    unknown = [f for f in others if f not in parts and not mentions(f.title, f"{SIZE}|{QUANTITY}|id")]
+    # A bare `Total` is in the unit of the prices beside it.
+    said = [field.title for field in headed[:1]], [row.text for row in table.remarks if len(row.text) < 300]
+    read = {f: _converted(f, fields, said[0] * (f not in headed) + said[1], units) for f in headed + parts}
+    read |= {f: read[headed[0]]._replace(field=f, costs=_like(f, read[headed[0]])) for f in unknown if headed}
+    for group in ([*headed, *parts, *unknown], [*headed, *parts]) if headed else (parts,):
+        whole = np.sum([read[field].costs for field in group], axis=0)
+        for each in (read[field] for field in group if len(group) > 2):
+            if np.allclose(2 * each.costs, whole, rtol=0.002):
+                return each._replace(way=f"{each.way}, the sum of the other prices", used=each.used + group)
+    first, *rest = prices = [read[field] for field in headed + parts]
+    if len({each.way for each in prices}) == len(prices) and all(
+        np.allclose(first.costs, each.costs, rtol=0.002) for each in rest
+    ):
+        return first._replace(used=[field for each in prices for field in (each.field, *each.used)])
     raise InputError(
-        f"more than one column could hold the unit costs: {listing(repr(f.title[:60]) for f in prices)}; "
+        "more than one column could hold the unit costs: "
+        f"{listing(repr(p.field.title[:60]) for p in prices)}; "
         "none is the sum of the others, so keep one",
         line=table.header[-1].line,
     )
 
 
 def currency_of(field: Field) -> str:
+    if len(symbols := {symbol for _, cell in field.cells for symbol in CURRENCY.findall(cell)}) > 1:
+        raise InputError(f"the prices are in more than one currency: {listing(sorted(symbols))}")
     symbol = CURRENCY.search(field.title)
     return symbol[0] if symbol else ""
 
 
+def _like(field: Field, model: Prices) -> Floats:
+    """In the unit of another column."""
+    own, theirs = (np.array(each.amounts("a number")) for each in (field, model.field))
+    costs: Floats = own * np.divide(model.costs, theirs, out=np.ones_like(own), where=theirs > 0)
+    return costs
+
+
+def _converted(field: Field, fields: list[Field], said: list[str], units: Units) -> Prices:
+    about = rf"(?i){MONEY}|\b({COST}|figures|values|amounts)\b|^\W*(in|per)\b"
+    scales = (scale_in(re.sub(r"\b(?!1,?000\b)\d{3,}", "", text)) for text in said if re.search(about, text))
+    scale = basis_in(field.title)[0] or next(filter(None, scales), 1.0)
+    metres, per, used = _length_priced(field, fields, [t for t in said if re.search(about, t)], units)
+    if not per:
+        _refuse_stock_length(field, said, units)
+    costs = np.array(field.amounts("the unit cost")) * (scale * (units.length / metres))
+    way = f"× {scale:,.9g} " * (scale != 1) + f"for {per or f'one {units.length_unit}'}"
+    return Prices(costs, field, way, used)
+
+
 def _length_priced(
     field: Field, fields: list[Field], said: list[str], units: Units
-) -> tuple[Floats | float, str]:
-    """In metres, and in words. The heading counts first, then a column of lengths, then a title."""
-    heading = field.title.lower().replace("_", " ")
-    lengths = [
-        f for f in fields if is_only(f.title, "lengths?|länge", f"pipe|standard|stock|unit|supply|{_PIECE}")
+) -> tuple[Floats | float, str, list[Field]]:
+    """In metres and in words, and its column. The cells count first, then the heading, a column, a title."""
+    title, stated = field.title, basis_in(field.title)[1]
+    per = [
+        f
+        for f in fields
+        if is_only(f.title, "units?|uom|per|einheit", "measure|sales|price") and not is_price(f.title)
     ]
-    lengths = [f for f in lengths if f is not field]
-    if stated := _stated(heading):
-        return stated
-    per = re.search(r"(?:/|\bper\b|\bpro\b)\s*(?:unit )?(\w+)", heading)
-    is_piece = has_word(heading, _PIECE) or (
-        per is not None and per[1] in ("pipe", "length", "joint", "bar") and "unit" not in per[0]
-    )
-    if lengths and is_piece:
+    for source in [field] if any(re.search("/|per", cell) for _, cell in field.cells) else per[: not stated]:
+        each = [length_in(cell if source is field else f"per {cell}") or stated for _, cell in source.cells]
+        if not all(each):
+            raise for_one_unit(source.cells[each.index(None)][1])
+        return (
+            np.array([length.metres for length in each if length]),
+            f"the length under {source.title!r}",
+            [source],
+        )
+    if stated:
+        return *stated, []
+    sold_in = f"pipe|standard|stock|unit|supply|{PIECE}"
+    lengths = [
+        f for f in fields if is_only(f.title, "lengths?|länge|coil", sold_in) and not is_price(f.title)
+    ]
+    if lengths and is_by_the_piece(title):
         unit = unit_in(lengths[0].title) or units.length_unit
-        metres = np.array(lengths[0].amounts("the length")) * DIAMETER_UNITS[unit]
-        if metres.all():
-            return metres, f"the length under {lengths[0].title!r}"
-    titled = next(filter(None, (_stated(text.lower()) for text in said)), None)
-    if titled and (is_piece or not per):
-        return titled
-    if (per and per[1] not in ("length", "unit")) or has_word(heading, _PIECE):
-        raise InputError(
-            f"{field.title[:40]!r}: give the unit cost for one metre or one foot, as in `cost ($/m)`"
+        if (metres := np.array(lengths[0].amounts("the length")) * DIAMETER_UNITS[unit]).all():
+            return metres, f"the length under {lengths[0].title!r}", lengths
+    ends = (
+        re.search(r"(?i)(/|\bper )[^,;]{1,20}|\bfor (one |a |each )?\d[^,;]{1,12}", text) for text in said
+    )
+    titled = next(filter(None, (length_in(end[0]) for end in ends if end)), None)
+    if titled and (is_by_the_piece(title) or not is_per_something(title)):
+        return *titled, []
+    if (is_per_something(title) and not has_word(title, "length")) or has_word(title, PIECE):
+        raise for_one_unit(title)
+    if lengths or (is_by_the_piece(title) and not is_per_something(title)):
+        raise _either(
+            field, f"the length under {lengths[0].title[:40]!r}" if lengths else "a whole pipe", units
         )
-    if lengths:
-        raise InputError(
-            f"{field.title[:40]!r} may be for one {units.length_unit}, or for the length under "
-            f"{lengths[0].title[:40]!r}; head it `cost per {units.length_unit}` or `cost per piece`"
-        )
-    return units.length, f"one {units.length_unit}"
+    return units.length, "", []
 
 
-def _stated(text: str) -> tuple[float, str] | None:
-    """`$/m` holds even beside the length in which the pipe is sold."""
-    for per in re.finditer(
-        r"(?:/|\bper\b|\bpro\b|\bpor\b|\bpar\b)\s*(?:lin\w*\.? |running |unit )?([^\W\d]+)\b(?![23])", text
-    ):
-        unit = _LINEAR_UNITS.get(per[1]) or find_length_unit(per[1])
-        if unit in ("m", "ft") or per[1] == "km":
-            return (DIAMETER_UNITS[unit], f"one {unit}") if unit else (1000.0, "one km")
-    if (found := re.search(_LENGTH, text)) and (
-        count := float(found[1].replace(",000", "000").replace(",", "."))
-    ):
-        unit = "m" if found[2].startswith("m") else "ft"
-        return count * DIAMETER_UNITS[unit], f"{count:g} {unit}"
-    return None
+def _refuse_stock_length(field: Field, said: list[str], units: Units) -> None:
+    for text in said:
+        if has_word(text, f"lengths?|{PIECE}|{COST}") and (length := length_in(text)):
+            raise _either(field, length.name, units)
+
+
+def _either(field: Field, other: str, units: Units) -> InputError:
+    unit = units.length_unit
+    return InputError(
+        f"{field.title[:40]!r} may be for one {unit}, or for {other}; "
+        f"head it `cost per {unit}`, `cost per 6 m` or the like"
+    )

@@ -50,7 +50,8 @@ def _tabular(head, body, foot="", caption="Designs"):
 TWO_LOOP = {
     "booktabs with spans": (
         _tabular(
-            r"\toprule \multirow{2}{*}{Pipe} & \multicolumn{2}{c}{Diameter (\si{\milli\metre})} \\ \cmidrule(lr){2-3}"
+            r"\toprule \multirow{2}{*}{Pipe} & \multicolumn{2}{c}{Diameter (\si{\milli\metre})} \\ "
+            r"\cmidrule(lr){2-3}"
             r" & GA~\cite{savic} & \textbf{PSO}\tnote{a} \\ \midrule",
             lines(r"{} & \num{{{}}} & \cellcolor{{gray!20}}${}^{{*}}$ \\ % was 12 & 14", MM_A, MM_B),
             r"\midrule Cost ($\times 10^{3}$ \$) & 419 & \textbf{389}$^\dagger$ \\[2pt] \bottomrule",
@@ -115,7 +116,8 @@ TWO_LOOP = {
         BOTH,
     ),
     "across with named pipes": (
-        f"Algorithm,Cost,{_along(f'D{p}' for p in range(1, 9))}\nGA,419000,{_along(A)}\nPSO,389000,{_along(B)}",
+        f"Algorithm,Cost,{_along(f'D{p}' for p in range(1, 9))}\nGA,419000,{_along(A)}\n"
+        f"PSO,389000,{_along(B)}",
         BOTH,
     ),
     "across, pasted": (
@@ -215,7 +217,8 @@ NEW_YORK = {
     + lines("{},{}", NYT_EXISTING)
     + lines("1{:02},{}", [size or 0.0001 for size in TUNNELS]),
     "brackets": "".join(f"[{pipe}] {size}\n" for pipe, size in NYT.items()),
-    "across": f"Duplicated pipe & {_along(NYT, ' & ')} \\\\\nDiameter (in) & {_along(NYT.values(), ' & ')} \\\\\n",
+    "across": f"Duplicated pipe & {_along(NYT, ' & ')} \\\\\n"
+    f"Diameter (in) & {_along(NYT.values(), ' & ')} \\\\\n",
     "across by number": f"Solution,{_along(100 + pipe for pipe in NYT)}\nOurs,{_along(NYT.values())}",
     "feet": "Pipe,Diameter (ft)\n" + lines("{},{}", [size // 12 for size in TUNNELS]),
 }

@@ -35,7 +35,8 @@ LISTS = {
     "codes and weights": ("ID,Size,Weight (kg/m),Price\n1,DN110,2.2,$13.50\n2,DN160,4.5,$27.00", PLAIN),
     "a nominal bore": ("Nominal bore (mm),Cost\n110,13.5\n160,27", PLAIN),
     "latex": (
-        r"\begin{tabular}{SSS} \multicolumn{2}{c}{Diameter (\si{mm})} & {Cost} \\ {Nominal} & {Inner} & {(\euro/m)} \\"
+        r"\begin{tabular}{SSS} \multicolumn{2}{c}{Diameter (\si{mm})} & {Cost} \\ "
+        r"{Nominal} & {Inner} & {(\euro/m)} \\"
         r" 110 & 96,8 & 13,5 \\ 160 & 141,0 & 27 \end{tabular}",
         WITH_BORES,
     ),
@@ -52,7 +53,8 @@ LISTS = {
     "a bore in metres": ("DN (mm),Bore (m),Cost\n110,0.0968,13.5\n160,0.141,27", WITH_BORES),
     "German": ("DN;Innendurchmesser;Preis (€/m)\n110;96,8;13,50\n160;141;27,00", WITH_BORES),
     "JSON": (
-        '[{"diameter": 110, "bore": 96.8, "unit_cost": 13.5}, {"diameter": 160, "bore": 141, "unit_cost": 27}]',
+        '[{"diameter": 110, "bore": 96.8, "unit_cost": 13.5}, '
+        '{"diameter": 160, "bore": 141, "unit_cost": 27}]',
         WITH_BORES,
     ),
     "a workbook": (

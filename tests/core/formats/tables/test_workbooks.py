@@ -50,7 +50,7 @@ def test_a_formula_counts_by_its_saved_value_and_is_refused_without_one(tmp_path
     with pytest.raises(wb.InputError, match=r"line 2: the formula =9\*2 has no saved value"):
         claims(tmp_path, content, "two-loop")
     content = _edited(content, b"<f>9*2</f><v />", b"<f>9*2</f><v>18</v>")
-    with pytest.raises(wb.InputError, match="=SUM.*no saved value"):
+    with pytest.raises(wb.InputError, match=r"=SUM.*no saved value"):
         claims(tmp_path, content, "two-loop")
     (found,) = claims(tmp_path, _edited(content, b"Z8)</f><v />", b"Z8)</f><v>419000</v>"), "two-loop")
     assert (sizes(found.claim, "two-loop"), found.claim.cost) == (LOOP_A, 419_000)
