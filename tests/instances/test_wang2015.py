@@ -9,6 +9,8 @@ import pytest
 import wdnbench as wb
 from support.commands import run
 from support.epanet import epanet_heads
+from wdnbench.core.model.design import options_of, resolve
+from wdnbench.core.model.solution import Solution
 from wdnbench.instances.library import entries, front_sources, select
 from wdnbench.instances.published_fronts import published_front
 from wdnbench.instances.records import record
@@ -30,10 +32,16 @@ def test_cost_and_index_are_those_of_the_authors_evaluator(name, request):
     if not entries()[name].shipped:
         request.getfixturevalue("public_networks")
     problem = wb.load(name)
+    evaluator = wb.Evaluator(problem)
     for vector in VECTORS[name]:
         report = wb.check(problem, _design(vector), cross_check=False, explain=False)
         assert report.verdict == "feasible" and report.cost == pytest.approx(vector["cost"], rel=1e-6)
         assert report.network_resilience == pytest.approx(vector["network_resilience"], abs=3e-5)
+
+        x = options_of(problem, resolve(problem, Solution(**_design(vector))))
+        found = evaluator.evaluate([x], network_resilience=True)
+        assert found.feasible[0] and found.cost[0] == pytest.approx(vector["cost"], rel=1e-6)
+        assert found.network_resilience[0] == pytest.approx(vector["network_resilience"], abs=3e-5)
 
 
 @pytest.mark.parametrize("name", ["two-loop", "hanoi-wang", "goyang-wang", "fossolo"])
