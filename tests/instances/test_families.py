@@ -1,6 +1,7 @@
 import hashlib
 import json
 import shutil
+from itertools import pairwise, product
 
 import pytest
 
@@ -12,12 +13,13 @@ from wdnbench.core.hydraulics.limits import judge
 from wdnbench.core.hydraulics.simulation import simulate
 from wdnbench.core.model.design import nearest_sizes
 from wdnbench.generator.pipeline import make
+from wdnbench.generator.realism.indices import measure
 from wdnbench.generator.settling import design_of
 from wdnbench.instances.families import read_family, stored_recipe
 from wdnbench.instances.library import DATA, entries, select
 from wdnbench.instances.loading import load_entry
 
-FAMILIES = ("small", "large", "daily")
+FAMILIES = ("small", "large", "daily", "terrain")
 # Nodes, with reservoirs, and pipes in table 6 of De Corte and Sörensen (2014).
 TABLE_6 = {
     "looped": [(101, 109), (201, 219), (302, 330), (402, 440), (502, 550)],
@@ -34,9 +36,13 @@ def problems():
     return {name: load_entry(entries()[name]) for name in select(FAMILIES)}
 
 
-def test_the_published_instances_never_change(data, tmp_path):
-    assert run("instances", "export", *FAMILIES, "-o", tmp_path).status == 0
-    published = json.loads((data / "formats" / "manifest-1.json").read_text(encoding="utf-8"))
+@pytest.mark.parametrize(
+    ("families", "stored"),
+    [(FAMILIES[:3], "formats/manifest-1.json"), (["terrain"], "terrain-manifest.json")],
+)
+def test_the_published_instances_never_change(families, stored, data, tmp_path):
+    assert run("instances", "export", *families, "-o", tmp_path).status == 0
+    published = json.loads((data / stored).read_text(encoding="utf-8"))
     assert manifest(tmp_path)["instances"] == published["instances"]
     for instance in published["instances"]:
         for name, digest in instance["sha256"].items():
@@ -58,6 +64,21 @@ def test_daily_instances_have_24_periods_and_a_velocity_limit_and_need_no_epanet
     ] * 5
 
 
+def test_terrain_has_ten_looped_instances_from_flat_and_dense_to_hilly_and_rural(problems):
+    sizes = [len(problems[name].network.junctions.ids) for name in select(["terrain"])]
+    assert (len(sizes), min(sizes), max(sizes)) == (10, 200, 2000)
+    found = [
+        [measure(problems[name].network) for name in select([f"terrain-{landscape}-*"])]
+        for landscape in ("city", "town", "suburb", "country", "hills")
+    ]
+    for flatter, hillier in pairwise(found):
+        for first, second in product(flatter, hillier):
+            assert all(
+                first[key] < second[key] for key in ("median_slope", "elevation_range", "median_length")
+            )
+            assert first["meshedness"] > second["meshedness"] > 0
+
+
 def test_each_network_file_holds_a_feasible_design_and_the_smallest_is_not_one(problems):
     for name, problem in problems.items():
         own = nearest_sizes(problem.catalog, problem.network.pipes.diameter)
@@ -73,7 +94,18 @@ def test_a_familys_recipe_file_describes_exactly_its_instances(family):
     assert recipes == {name: stored_recipe(name) for name in select([family])}
 
 
-@pytest.mark.parametrize("name", ["small-300-looped-2", "small-500-tree-5", "large-2000", "daily-400"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "small-300-looped-2",
+        "small-500-tree-5",
+        "large-2000",
+        "daily-400",
+        "terrain-city-200",
+        "terrain-suburb-400",
+        "terrain-hills-1200",
+    ],
+)
 def test_a_published_recipe_still_makes_its_files(name):
     entry = entries()[name]
     shipped = tuple(read_bytes(path).decode() for path in (entry.shipped_path, entry.rules_path))
