@@ -12,11 +12,10 @@ from ..core.base.meter import count_designs
 from ..core.model.problem import Problem
 from ..core.model.resilience import require_index
 from ..core.model.stations import Stations
-from .batches.kernel import FEASIBLE, INFEASIBLE, NEAR_A_LIMIT, OUT_OF_RANGE, Batch, load_kernel
-from .compiling.clock import announce_compilation
+from .batches.kernel import FEASIBLE, INFEASIBLE, NEAR_A_LIMIT, OUT_OF_RANGE, Batch, Kernel, load_kernel
 from .compiling.lanes import WIDTH
 from .evaluation import Evaluation
-from .model import Model, build_model, new_workspace, velocity_columns
+from .model import Model, Workspace, build_model, new_workspace, velocity_columns
 from .simulated import Simulator
 
 if TYPE_CHECKING:
@@ -43,6 +42,8 @@ class Evaluator:
     the batch or on `threads`. `evaluations` counts every design that has been looked at.
     """
 
+    _loads_at_once = True
+
     def __init__(self, problem: Problem, threads: int = 1) -> None:
         if not isinstance(problem, Problem):
             raise InputError(f"an evaluator needs a problem from wdnbench.load, not {type(problem).__name__}")
@@ -53,11 +54,10 @@ class Evaluator:
         self.model = build_model(problem)  # None where every design has to be simulated
         self._simulator, self._has_index = Simulator(problem), False
         self._velocity_columns = velocity_columns(problem)
-        if self.model is not None:
-            announce_compilation()
-            self._idle_workspaces = [new_workspace(self.model)]
-            empty = self._new_batch(np.empty((0, 0), dtype=np.int64), _NO_PUMP_HEADS, _Wanted())
-            self._kernel = load_kernel(self.model, self._idle_workspaces[0], empty)
+        self._idle_workspaces: list[Workspace] = []
+        self._kernel: Kernel | None = None
+        if self.model is not None and self._loads_at_once:
+            self._load_kernel(self.model)
 
     def __repr__(self) -> str:
         return f"<Evaluator of {self.problem.name}: {self.evaluations:,} evaluations>"
@@ -89,7 +89,7 @@ class Evaluator:
         batch = self._new_batch(designs, lifts, wanted)
         if self.model is None:
             self._refuse_bad_options(designs)
-            self._simulator.evaluate(batch)
+            self._simulator.evaluate(batch, self.threads)
         elif self._run_kernel(self.model, batch):
             for row in np.flatnonzero(batch.status >= NEAR_A_LIMIT).tolist():
                 self._simulator.settle(batch, row)
@@ -168,8 +168,15 @@ class Evaluator:
             velocities=np.empty((count, cases, self._velocity_columns)) if wanted.velocities else _NO_TABLES,
         )
 
+    def _load_kernel(self, model: Model) -> Kernel:
+        empty = self._new_batch(np.empty((0, 0), dtype=np.int64), _NO_PUMP_HEADS, _Wanted())
+        self._kernel = load_kernel(model, workspace := new_workspace(model), empty)
+        self._idle_workspaces.append(workspace)
+        return self._kernel
+
     def _run_kernel(self, model: Model, batch: Batch) -> bool:
         """Fills in the batch, and says whether some design is left to be settled."""
+        kernel = self._kernel or self._load_kernel(model)
         count, work = len(batch.x), model.reduction.base_flow.size + 1
         threads = min(self.threads, 1 + count * work // _LEAST_WORK_FOR_A_THREAD)
         rows = WIDTH * (1 + min(_MOST_WORK_IN_A_CALL // work, count // threads) // WIDTH)
@@ -179,7 +186,7 @@ class Evaluator:
                 workspace = self._idle_workspaces.pop()
             except IndexError:
                 workspace = new_workspace(model)
-            undecided = self._kernel(model, workspace, batch, start, min(start + rows, count))
+            undecided = kernel(model, workspace, batch, start, min(start + rows, count))
             self._idle_workspaces.append(workspace)
             return undecided
 
@@ -206,6 +213,12 @@ class Evaluator:
             velocities=batch.velocities if wanted.velocities else None,
             network_resilience=batch.network_resilience if wanted.network_resilience else None,
         )
+
+
+class LazyEvaluator(Evaluator):
+    """Leaves the kernel until the first batch, which a solver that only walks never asks for."""
+
+    _loads_at_once = False
 
 
 def _account_for_stations(stations: Stations, batch: Batch) -> None:

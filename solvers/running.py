@@ -11,7 +11,7 @@ from ..core.base.errors import InputError
 from ..core.base.meter import metering
 from ..core.model.problem import Problem
 from ..evaluator.compiling.clock import running_clock
-from ..evaluator.evaluator import Evaluator
+from ..evaluator.evaluator import LazyEvaluator
 from .external.solver import ExternalSolver
 from .protocol.run import Interrupted, Run
 from .protocol.search import Progress, Search, Stop
@@ -51,7 +51,7 @@ def run_solver(
         if isinstance(function, ExternalSolver):
             function = outside_the_clock.enter_context(function.session(problem, timeout))
         with running_clock() as clock, metering(problem, is_ours) as meter:
-            evaluator, chosen = Evaluator(problem), parameters or {}
+            evaluator, chosen = LazyEvaluator(problem), parameters or {}
             search = Search(problem, evaluator, name, seed, limits, chosen, clock, meter, progress, is_ours)
             with _noting_ctrl_c(search):
                 _call(function, name, search)

@@ -17,6 +17,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
 
+from .kernel_notice import announce_compilation
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Only an import at the top level of a module can reach compiled code.
@@ -27,6 +29,7 @@ def cached(**options: Any) -> Callable[[Function], Function]:
     """`numba.njit`, with the result kept on disk if some folder can be written, and otherwise in memory."""
 
     def compiled(function: Function) -> Function:
+        announce_compilation()
         dispatcher: Any = numba.njit(**options)(function)
         if dispatcher is not function:  # as it is under NUMBA_DISABLE_JIT
             with suppress(RuntimeError, OSError):  # no folder to write, or no source to read

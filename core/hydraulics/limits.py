@@ -81,6 +81,10 @@ class Judgement:
         close = () if self._simulation.failure else self._close
         return (*self._split, *(found for each in close for found in _listed(*each)))
 
+    def is_close(self, times: float) -> bool:
+        """Whether some limit is within so many times its doubt."""
+        return any((np.abs(check.slack) <= times * check.doubt).any() for check, _ in self._broken)
+
     def breaches(self) -> tuple[Floats, Floats]:
         """By how much each broken limit is missed, and the limit."""
         values = np.concatenate([check.value[which] for check, which in self._broken])

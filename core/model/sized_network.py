@@ -10,7 +10,7 @@ from .design import Design, nearest_sizes
 from .network import Junctions, Network, Pipes, Pump
 from .problem import CLEANED, Cases, Problem
 
-_PLACEHOLDER = 1e-7  # metres: the 0.0001 mm that marks a pipe as not built
+PLACEHOLDER = 1e-7  # metres: the 0.0001 mm that marks a pipe as not built
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ def _sized_pipes(problem: Problem, design: Design) -> Pipes:
 
     diameter = np.concatenate([pipes.diameter, design.diameter[doubled]])
     roughness = np.concatenate([pipes.roughness, laid_roughness[doubled]])
-    diameter[decisions.pipe[new]] = np.maximum(design.diameter[new], _PLACEHOLDER)
+    diameter[decisions.pipe[new]] = np.maximum(design.diameter[new], PLACEHOLDER)
     roughness[decisions.pipe[new]] = laid_roughness[new]
     roughness[decisions.pipe[cleaned]] = decisions.clean_roughness[cleaned]
     if len(twins):

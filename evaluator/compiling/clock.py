@@ -1,40 +1,11 @@
-"""A clock that stands still while numba compiles, and the note that says why the user is waiting."""
+"""A clock that stands still while numba compiles."""
 
-import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from time import perf_counter
 
 from numba.core import event
-
-_NOTE = "Compiling for this machine. It takes under a minute, is done once, and counts toward no time limit."
-
-
-class _Announcer(event.Listener):
-    """Speaks once in a process, and only of our own code. Loading from the cache sends no event."""
-
-    spoken = False
-
-    def on_start(self, started: event.Event) -> None:
-        module = getattr(started.data["dispatcher"].py_func, "__module__", None) or ""
-        if module.startswith("wdnbench.") and not _Announcer.spoken:
-            _Announcer.spoken = True
-            print(_NOTE, file=sys.stderr, flush=True)
-
-    def on_end(self, ended: event.Event) -> None:
-        pass
-
-
-def announce_compilation() -> None:
-    """From now on, the first compilation of any of our kernels is announced on standard error."""
-    global _announcer
-    if _announcer is None:
-        _announcer = _Announcer()
-        event.register("numba:compile", _announcer)
-
-
-_announcer: _Announcer | None = None
 
 
 class Clock(event.Listener):
@@ -63,7 +34,6 @@ class Clock(event.Listener):
 
 @contextmanager
 def running_clock() -> Iterator[Clock]:
-    announce_compilation()
     clock = Clock()
     with event.install_listener("numba:compiler_lock", clock):
         yield clock

@@ -1,5 +1,6 @@
 from numba import njit
 
+from wdnbench.core.base import kernel_notice
 from wdnbench.evaluator.compiling import clock as compilation
 
 
@@ -22,8 +23,8 @@ def test_the_clock_stands_still_while_numba_compiles(monkeypatch):
 
 
 def test_only_our_own_compilation_is_announced_and_only_once(monkeypatch, capsys):
-    monkeypatch.setattr(compilation._Announcer, "spoken", False)
-    compilation.announce_compilation()
+    monkeypatch.setattr(kernel_notice._Announcer, "spoken", False)
+    kernel_notice.announce_compilation()
     njit(lambda: 1)()
     assert capsys.readouterr().err == ""
     for kernel in (lambda: 2, lambda: 3):

@@ -15,7 +15,7 @@ from support.evaluator import (
     problem_of,
     validated,
 )
-from wdnbench.core.model.rules import CaseRules, LimitRules
+from wdnbench.core.model.rules import CaseRules, LimitRules, PipeRules
 
 EVERYTHING = {"heads": True, "violation": True, "resilience": True, "velocities": True}
 TOWN = ("A 10 10, B 12 7, C 14 4", "R 60")
@@ -139,3 +139,35 @@ def test_a_draining_tank_gives_one_row_of_heads_for_each_hour():
     heads = wb.Evaluator(problem).evaluate([4], heads=True).heads
     assert heads.shape == (1, 4, 1)
     assert np.diff(heads.ravel()) == pytest.approx(-0.01 * 3600 / (math.pi * 25), abs=1e-3)
+
+
+def with_a_valve(seed, **rules):
+    """Existing pipes that may be duplicated, a minor loss, and a PRV that is active in some designs."""
+    pipes = "1 R A 800 150 100 4, 2 A B 300 100 100, 3 B C 400 100 100, 4 C A 500 200 120, 5 D E 300 100 120"
+    more = f"[VALVES]\nV C D 150 PRV {30 + seed} 0\n[TANKS]\nT 48 3 0 6 12 0\n[PIPES]\n6 B T 200 100 120"
+    junctions = "A 10 10, B 12 7, C 14 4, D 10 0, E 12 3"
+    return problem_of(junctions, "R 60", pipes, f"{more}\n[TIMES]\nDURATION {6 * (seed % 2)}", **rules)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_network_that_stays_open_in_epanet_gives_the_validators_verdicts(seed):
+    limits = LimitRules(min_pressure=26, max_velocity=2.5)
+    problem = with_a_valve(seed, pipes=PipeRules(existing=("2", "3") if seed > 1 else ()), limits=limits)
+    x = designs_of(problem, 30, seed)
+    result = wb.Evaluator(problem).evaluate(x, velocities=True)
+    reports = [wb.check(problem, problem.solution(row)) for row in x]
+    assert result.feasible.tolist() == [report.verdict == "feasible" for report in reports]
+    assert 0 < result.feasible.sum() < len(x)
+    solved = np.flatnonzero(np.isfinite(result.margin))
+    assert result.margin[solved] == pytest.approx([reports[row].margin for row in solved], rel=1e-6, abs=1e-4)
+    is_laid = x[:, problem.decisions.existing] > 0
+    assert (np.isfinite(result.velocities[solved, 0, 6:]) == is_laid[solved]).all()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_epanets_result_depends_on_neither_earlier_designs_nor_threads(seed):
+    problem = with_a_valve(seed, pipes=PipeRules(existing=("2",) if seed > 1 else ()))
+    x = designs_of(problem, 12, seed)
+    alone = [wb.Evaluator(problem).evaluate(row, heads=True).heads[0] for row in x]
+    np.testing.assert_array_equal(wb.Evaluator(problem).evaluate(x[::-1], heads=True).heads[::-1], alone)
+    np.testing.assert_array_equal(wb.Evaluator(problem, threads=3).evaluate(x, heads=True).heads, alone)

@@ -11,6 +11,7 @@ from numba.core import types
 from numba.extending import overload, register_jitable
 
 from ...base.kernel_cache import cached
+from ...base.kernel_steps import STEP_OPTIONS
 from ...model.headloss import friction_factor
 from . import calls, stepping
 from .checks import controls, links, step, supply, tanks
@@ -18,6 +19,7 @@ from .library import load_library
 
 # Nothing is allocated, and counting references to the many arrays would cost more than the checks.
 _OPTIONS: Any = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_STEP = _OPTIONS | STEP_OPTIONS
 _INT, _WORD = types.intc, types.intp
 
 
@@ -43,12 +45,12 @@ _IN_MACHINE_CODE: dict[Any, Any] = {
 
 def _register() -> None:
     for call, body in _IN_MACHINE_CODE.items():
-        overload(call, jit_options=_OPTIONS, strict=False)(lambda *_, body=body: body)
-    register_jitable(**_OPTIONS)(friction_factor)
+        overload(call, jit_options=_STEP, strict=False)(lambda *_, body=body: body)
+    register_jitable(**_STEP)(friction_factor)
     for module in (stepping, controls, links, step, supply, tanks):
         for function in vars(module).values():
             if isfunction(function) and function.__module__ == module.__name__:
-                register_jitable(**_OPTIONS)(function)
+                register_jitable(**_STEP)(function)
 
 
 _register()
