@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .core.base.errors import InputError
+    from .core.formats.front_files import read_front, write_front
     from .core.formats.instance_files import save_instance
     from .core.formats.solution_files import read_solution, write_solution
+    from .core.model.front import Front
     from .core.model.problem import Problem
     from .core.model.solution import Solution
     from .evaluator.evaluation import Evaluation
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     from .instances.loading import load
     from .library_bound import bound
     from .solvers.bound import Bound, BoundInterrupted
+    from .solvers.front import front
     from .solvers.protocol.run import Interrupted, Run
     from .solvers.protocol.search import Search
     from .solvers.solve import solve
@@ -30,6 +33,7 @@ _HOMES = {
     "BoundInterrupted": "solvers.bound",
     "Evaluation": "evaluator.evaluation",
     "Evaluator": "evaluator.evaluator",
+    "Front": "core.model.front",
     "InputError": "core.base.errors",
     "Interrupted": "solvers.protocol.run",
     "Problem": "core.model.problem",
@@ -40,19 +44,22 @@ _HOMES = {
     "bound": "library_bound",
     "check": "validate.verdict",
     "from_wntr": "instances.exchange",
+    "front": "solvers.front",
     "generate": "library_generate",
     "load": "instances.loading",
+    "read_front": "core.formats.front_files",
     "read_solution": "core.formats.solution_files",
     "save_instance": "core.formats.instance_files",
     "solve": "solvers.solve",
     "to_wntr": "instances.exchange",
+    "write_front": "core.formats.front_files",
     "write_solution": "core.formats.solution_files",
 }
 
 __all__ = [
-    "Bound", "BoundInterrupted", "Evaluation", "Evaluator", "InputError", "Interrupted", "Problem", "Report",
-    "Run", "Search", "Solution", "bound", "check", "from_wntr", "generate", "load", "read_solution",
-    "save_instance", "solve", "to_wntr", "write_solution",
+    "Bound", "BoundInterrupted", "Evaluation", "Evaluator", "Front", "InputError", "Interrupted", "Problem",
+    "Report", "Run", "Search", "Solution", "bound", "check", "from_wntr", "front", "generate", "load",
+    "read_front", "read_solution", "save_instance", "solve", "to_wntr", "write_front", "write_solution",
 ]  # fmt: skip
 
 

@@ -56,6 +56,9 @@ def command(
     ] = None,
     max_evals: Annotated[float | None, typer.Option(metavar="N", help="Evaluations for each run.")] = None,
     time_limit: Annotated[float | None, typer.Option(metavar="S", help="Seconds for each run.")] = None,
+    front: Annotated[
+        bool, typer.Option("--front", help="Seek fronts of cost against resilience, and rank by hypervolume.")
+    ] = False,
     settings: Annotated[
         list[str] | None, typer.Option("--set", metavar="[SOLVER:]KEY=VALUE", help="Change a parameter.")
     ] = None,
@@ -97,6 +100,7 @@ def command(
         instances=tuple(instances or ()),
         solvers=tuple(solvers or ()),
         seeds=seeds,
+        front=front,
         max_evals=max_evals,
         time_limit=time_limit,
         timeout=timeout,
@@ -122,5 +126,5 @@ def command(
     if not quiet:
         from ..leaderboard.ranking.report import report
 
-        contests = checked_results([ResultsFolder(output)], tally.instances.__contains__)
+        contests = checked_results([ResultsFolder(output, plan.front)], tally.instances.__contains__)
         print_text(report(contests, form, None, DEFAULT_TARGET).removesuffix("\n"))

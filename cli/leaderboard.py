@@ -14,7 +14,7 @@ from .output import note, print_text, progress_bar
 from .several import Command as Command
 
 if TYPE_CHECKING:
-    from ..leaderboard.results.checked import Contest
+    from ..leaderboard.results.contest import Contest
     from ..leaderboard.results.folder import ResultsFolder
 
 _MOST_NOTES = 30
@@ -60,6 +60,9 @@ def checked_results(folders: "list[ResultsFolder]", wanted: Callable[[str], bool
 def command(
     folder: FolderArgument = None,
     form: FormatOption = Format.text,
+    front: Annotated[
+        bool, typer.Option("--front", help="Rank the fronts, in a folder that has other runs too.")
+    ] = False,
     instances: InstancesOption = None,
     solvers: Annotated[
         list[str] | None, typer.Option(metavar="NAME...", help="Rank only these names or globs.")
@@ -76,7 +79,7 @@ def command(
         Path | None, typer.Option(metavar="FILE.zip", help="Also write the traces in IOHprofiler's format.")
     ] = None,
     designs: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Also write each instance's best design here.")
+        Path | None, typer.Option(metavar="DIR", help="Also write each instance's best design or front here.")
     ] = None,
     figures: Annotated[
         Path | None,
@@ -86,10 +89,17 @@ def command(
     """Validate every design in a folder of results, and rank the solvers."""
     from ..leaderboard.ranking.exports import iohprofiler_zip, write_best_designs
     from ..leaderboard.ranking.report import report
+    from ..leaderboard.results.folder import ResultsFolder
     from ..leaderboard.results.selection import choose_results, only_solvers
 
     check_outputs([output, iohprofiler])
-    chosen = choose_results(folder, instances or (), with_baseline)
+    if folder and not front and ResultsFolder(folder, front=True).files:
+        front = not ResultsFolder(folder).files
+        if not front:
+            note("The folder also holds fronts, which --front ranks.")
+    if front and iohprofiler:
+        raise InputError("--iohprofiler writes traces of the cost, and fronts have none")
+    chosen = choose_results(folder, instances or (), with_baseline, kinds=[front])
     for wanted in filter(None, (designs, figures)):
         make_folder(wanted)
     contests = checked_results(*chosen)

@@ -20,6 +20,7 @@ _MODULES = {
     "stats": "stats",
     "instances": "instances",
     "solve": "solve",
+    "front": "front",
     "bound": "bound",
     "replicate": "replicate",
     "bench": "bench",

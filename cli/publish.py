@@ -31,15 +31,19 @@ def command(
     """Write a static site of instances and leaderboards, for a folder or for GitHub Pages."""
     from ..leaderboard.results.selection import choose_results
     from ..leaderboard.site.build import PAGES, build_site
+    from ..leaderboard.site.fronts import list_fronts
     from ..leaderboard.site.listing import list_instances
     from ..leaderboard.site.output import SiteFolder
 
-    folders, wanted = choose_results(folder, instances or (), with_baseline, with_library or folder is None)
+    folders, wanted = choose_results(
+        folder, instances or (), with_baseline, with_library or folder is None, (False, True)
+    )
     site = SiteFolder(output)
     site.check_free(PAGES)
-    listed = list_instances(checked_results(folders, wanted), wanted)
+    listed = list_instances(checked_results([each for each in folders if not each.front], wanted), wanted)
+    fronts = list_fronts(checked_results([each for each in folders if each.front], wanted), wanted)
     with progress_bar("Drawing") as advance:
-        files = build_site(listed, title, target, submit_to, advance)
+        files = build_site(listed, title, target, submit_to, advance, fronts)
     site.write(files)
     note(f"The site has {counted(len(listed), 'instance')} in {counted(len(files), 'file')}.")
     print_text(str(output / "index.html"))

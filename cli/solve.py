@@ -15,6 +15,7 @@ from .rule_flags import RuleFlags, with_rule_flags
 
 if TYPE_CHECKING:
     from ..solvers.protocol.run import Run
+    from ..solvers.protocol.stopping import Limits
 
 INTERRUPTED = 130
 
@@ -27,10 +28,26 @@ _ENDINGS = {
     "interrupted": "was interrupted",
 }
 
+NetworkArgument = Annotated[str, typer.Argument(metavar="NETWORK", help="A library name or an .inp file.")]
+SeedOption = Annotated[int, typer.Option(metavar="N", min=0, help="With --max-evals it fixes the result.")]
+MaxEvalsOption = Annotated[int | None, typer.Option(metavar="N", min=1, help="Stop at N evaluations.")]
+TimeLimitOption = Annotated[float | None, typer.Option(metavar="S", help="Stop after S seconds.")]
+SettingsOption = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A parameter of the solver.")
+]
+TimeoutOption = Annotated[
+    float | None,
+    typer.Option(
+        metavar="S",
+        help="An exec: program that writes no design for this long has hung.  "
+        "[default: 120, or the time limit]",
+    ),
+]
+
 
 @with_rule_flags
 def command(
-    network: Annotated[str, typer.Argument(metavar="NETWORK", help="A library name or an .inp file.")],
+    network: NetworkArgument,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="The solution, as JSON.")],
     solver: Annotated[
         str,
@@ -40,25 +57,16 @@ def command(
             "ils-time, as, mmas, aco, pso and acor; or your own module:callable or exec:COMMAND.",
         ),
     ] = "hybrid",
-    seed: Annotated[int, typer.Option(metavar="N", min=0, help="With --max-evals it fixes the result.")] = 0,
-    max_evals: Annotated[int | None, typer.Option(metavar="N", min=1, help="Stop at N evaluations.")] = None,
-    time_limit: Annotated[float | None, typer.Option(metavar="S", help="Stop after S seconds.")] = None,
+    seed: SeedOption = 0,
+    max_evals: MaxEvalsOption = None,
+    time_limit: TimeLimitOption = None,
     stagnation: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Stop after N evaluations with no improvement.")
     ] = None,
     target: Annotated[float | None, typer.Option(metavar="COST", help="Stop at this cost or less.")] = None,
-    settings: Annotated[
-        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A parameter of the solver.")
-    ] = None,
+    settings: SettingsOption = None,
     trace: Annotated[Path | None, typer.Option(metavar="FILE", help="Each improvement, as CSV.")] = None,
-    timeout: Annotated[
-        float | None,
-        typer.Option(
-            metavar="S",
-            help="An exec: program that writes no design for this long has hung.  "
-            "[default: 120, or the time limit]",
-        ),
-    ] = None,
+    timeout: TimeoutOption = None,
     *,
     rules: RuleFlags,
 ) -> None:
@@ -69,7 +77,7 @@ def command(
     from ..core.formats.solution_files import write_solution
     from ..solvers.protocol.parameters import parse_settings
     from ..solvers.protocol.run import Interrupted
-    from ..solvers.protocol.stopping import Limits, is_overdue
+    from ..solvers.protocol.stopping import Limits
     from ..solvers.registry import advice_after_nothing_feasible
     from ..solvers.solve import solve
 
@@ -98,10 +106,7 @@ def command(
     for doubt in doubts:
         note(f"warning: {doubt.message}")
 
-    effort = f"{counted(run.counted, 'evaluation')} and {run.seconds:.2f} s"
-    ending = f"{run.solver} with seed {run.seed} {_ENDINGS[run.stop_reason]} after {effort}"
-    if not limits.allow(run.counted, 0) or is_overdue(run.seconds, time_limit):
-        note(f"warning: {run.solver} went past its budget, and what it found there does not count")
+    ending = ending_of(run, limits)
     if run.solution is None or run.cost is None:
         note(f"{problem.name}: no feasible design was found, so nothing was written\n{ending}")
         if run.stop_reason != "interrupted" and (advice := advice_after_nothing_feasible(solver, problem)):
@@ -115,6 +120,16 @@ def command(
         print_text(f"{ending}; the design came at evaluation {run.trace[-1].evaluations:,}")
     if run.stop_reason == "interrupted" or run.solution is None:
         raise typer.Exit(FAILED if run.solution is None else INTERRUPTED)
+
+
+def ending_of(run: "Run", limits: "Limits") -> str:
+    """How the run ended. It also warns of one that overspent."""
+    from ..solvers.protocol.stopping import is_overdue
+
+    if not limits.allow(run.counted, 0) or is_overdue(run.seconds, limits.time_limit):
+        note(f"warning: {run.solver} went past its budget, and what it found there does not count")
+    effort = f"{counted(run.counted, 'evaluation')} and {run.seconds:.2f} s"
+    return f"{run.solver} with seed {run.seed} {_ENDINGS[run.stop_reason]} after {effort}"
 
 
 def check_outputs(paths: Sequence[Path | None], inputs: Sequence[files.PathLike | None]) -> None:

@@ -28,10 +28,13 @@ class PymooProblem(_Base):  # type: ignore[misc]
 
     There is one variable for each decision, rounded to an option number, so real-valued algorithms work too.
     One for each pumping station follows: its head in metres, where less than the least head builds none.
-    Given a run's `Search` in place of a problem, it evaluates through that, which may end the run.
+    Given a run's `Search` in place of a problem, it evaluates through that, which may end the run. If that
+    run seeks a front, the second objective is minus the network resilience.
     """
 
     def __init__(self, problem: Problem | Search, *, resilience: bool = False, threads: int = 1) -> None:
+        wants_front = isinstance(problem, Search) and problem.wants_front
+        self._index = "network_resilience" if wants_front else "resilience" if resilience else None
         if isinstance(problem, Search):
             if threads != 1:
                 raise InputError("a run evaluates on one thread, so threads can't be set with a search")
@@ -47,7 +50,7 @@ class PymooProblem(_Base):  # type: ignore[misc]
         )
         super().__init__(
             n_var=len(upper),
-            n_obj=2 if resilience else 1,
+            n_obj=2 if self._index else 1,
             n_ieq_constr=1,
             xl=np.zeros(len(upper)),
             xu=upper,
@@ -71,9 +74,11 @@ class PymooProblem(_Base):  # type: ignore[misc]
 
     def _evaluate(self, x: ArrayLike, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         evaluate, (options, heads) = self._through or self.evaluator.evaluate, self._decode(x)
-        result = evaluate(options, heads if heads.size else None, violation=True, resilience=self.n_obj == 2)
+        wanted = {self._index: True} if self._index else {}
+        result = evaluate(options, heads if heads.size else None, violation=True, **wanted)
         objectives = [result.cost]
-        if result.resilience is not None:
-            objectives.append(np.where(np.isnan(result.resilience), np.inf, -result.resilience))
+        if self._index:
+            index = getattr(result, self._index)
+            objectives.append(np.where(np.isnan(index), np.inf, -index))
         out["F"] = np.column_stack(objectives)
         out["G"] = constraint(result)

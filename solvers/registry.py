@@ -5,11 +5,13 @@ import traceback
 from collections.abc import Callable
 from functools import reduce
 from importlib import import_module, invalidate_caches
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.base.errors import InputError, listing, suggestion
 from ..core.model.problem import NO_CATALOG, Problem
+from ..core.model.resilience import why_undefined
 from .protocol.pump_heads import CHOOSE_PUMP_HEADS, no_pump_heads
 
 if TYPE_CHECKING:
@@ -35,8 +37,10 @@ SOLVERS = {
     "ga": ".reference.ga:genetic_algorithm",
     "hybrid": ".hybrid.solver:hybrid",
 }
+FRONT_SOLVERS = {"hybrid": ".fronts.hybrid:hybrid", "nsga2": ".fronts.nsga2:nsga2"}
 # Raise a solver's number with any change that alters its result for a seed. One that is not here has 1.
 REVISIONS: dict[str, int] = {}
+FRONT_REVISIONS: dict[str, int] = {}  # a front's solver also rises with its namesake, which it calls
 # Those that keep their papers' settings, and what to try in their place.
 TUNED_SIBLINGS = {
     **dict.fromkeys(("ils", "ils-time"), "ils-tuned"),
@@ -46,9 +50,14 @@ TUNED_SIBLINGS = {
 TUNED = ("ils-tuned", "mmas-tuned", "pso-tuned", "sa", "de", "ga")
 
 
-def revision_of(solver: str) -> int | None:
+def is_built_in(solver: str) -> bool:
+    return solver in SOLVERS or solver in FRONT_SOLVERS
+
+
+def revision_of(solver: str, front: bool = False) -> int | None:
     """None for a solver that is not built in."""
-    return REVISIONS.get(solver, 1) if solver in SOLVERS else None
+    own = FRONT_REVISIONS.get(solver, 1) if front else 1
+    return REVISIONS.get(solver, 1) + own - 1 if is_built_in(solver) else None
 
 
 def advice_after_nothing_feasible(solver: str, problem: Problem) -> str | None:
@@ -58,20 +67,25 @@ def advice_after_nothing_feasible(solver: str, problem: Problem) -> str | None:
     return f"{solver} keeps its paper's settings, which may not suit this network; try {sibling}"
 
 
-def find_solver(name: str) -> Solver:
+def find_solver(name: str, front: bool = False) -> Solver:
     """A built-in solver, `exec:COMMAND`, or `module:callable` with the module here or at a .py path."""
     if name.startswith(EXTERNAL):
         from .external.solver import ExternalSolver
 
         return ExternalSolver(name.removeprefix(EXTERNAL))
-    if name in SOLVERS:
-        module, _, function = SOLVERS[name].partition(":")
+    built_in = FRONT_SOLVERS if front else SOLVERS
+    if is_built_in(name):
+        if name not in built_in:
+            raise InputError(_other_task(name, front))
+        if name == "nsga2" and not find_spec("pymoo"):
+            raise InputError('nsga2 needs pymoo: in your clone of wdnbench, run pip install ".[pymoo]"')
+        module, _, function = built_in[name].partition(":")
         solver: Solver = getattr(import_module(module, __package__), function)
         return solver
     module, _, function = name.rpartition(":")
     if not module or not function or module.startswith(".") != module.startswith(("./", "../", ".\\")):
-        choices = f"{listing(SOLVERS, most=20)}, module:callable or exec:COMMAND"
-        hint = suggestion(name, SOLVERS) or f"; choose {choices}"
+        choices = f"{listing(built_in, most=20)}, module:callable or exec:COMMAND"
+        hint = suggestion(name, built_in) or f"; choose {choices}"
         raise InputError(f"there is no solver {name!r}{hint}")
     try:
         solver = reduce(getattr, function.split("."), _import_users(module))  # type: ignore[assignment]
@@ -80,6 +94,12 @@ def find_solver(name: str) -> Solver:
     if not callable(solver):
         raise InputError(f"{name} is not a function: a solver is called with one argument, the search")
     return solver
+
+
+def _other_task(solver: str, front: bool) -> str:
+    if front:
+        return f"{solver} seeks only the cheapest design; for a front use {' or '.join(FRONT_SOLVERS)}"
+    return f"{solver} seeks only fronts; use it with `wdnbench front` or `bench --front`"
 
 
 def _import_users(module: str) -> object:
@@ -123,12 +143,14 @@ def solver_name(solver: str | Solver) -> str:
     return f"{named.__module__}:{getattr(named, '__qualname__', 'solver')}"
 
 
-def refusal(solver: str, problem: Problem) -> str | None:
+def refusal(solver: str, problem: Problem, front: bool = False) -> str | None:
     """Why the solver can't handle the problem, as far as that is known without running it."""
     if problem.catalog is None:
         return f"{problem.name} {NO_CATALOG}"
     if not len(problem.option_counts) and not problem.stations:
         return f"every pipe of {problem.name} is fixed, so there is nothing to choose"
+    if front and (cause := why_undefined(problem)):
+        return f"the network resilience is undefined for {problem.name}: {cause}"
     is_known = solver in SOLVERS or solver.startswith(EXTERNAL)
     if problem.stations and is_known and solver not in CHOOSE_PUMP_HEADS:
         return no_pump_heads(solver, problem)

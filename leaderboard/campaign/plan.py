@@ -36,6 +36,7 @@ class Campaign(Part, frozen=True):
     """A campaign file. What a part leaves out, it takes from the top of the file."""
 
     format: int = CAMPAIGN_FORMAT
+    front: bool = False
     max_evals: int | float | None = None
     time_limit: float | None = None
     timeout: float | None = None
@@ -52,6 +53,7 @@ class Plan:
     budget: Budget
     timeout: float | None = None
     thin: bool = True
+    front: bool = False
 
 
 def make_plan(
@@ -95,6 +97,7 @@ def make_plan(
         Budget(limits.max_evals, limits.time_limit),
         timeout,
         (flags.traces or campaign.traces) != "whole",
+        flags.front or campaign.front,
     )
 
 

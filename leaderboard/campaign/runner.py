@@ -13,11 +13,11 @@ from ...core.model.problem import Problem
 from ...instances.library import entries
 from ...instances.loading import load, load_entry
 from ...solvers.external.command import without_folders
-from ...solvers.registry import EXTERNAL, SOLVERS, find_solver, refusal, revision_of
+from ...solvers.registry import EXTERNAL, SOLVERS, find_solver, is_built_in, refusal, revision_of
 from ..results.copies import keep_instance
 from ..results.folder import ResultsFolder
 from ..results.machine import usable_cores
-from ..results.result import RESULT_FORMAT, Identity, Result
+from ..results.result import FRONT_DESIGNS, RESULT_FORMAT, Identity, Result
 from .cluster import run_on_cluster
 from .job import Job
 from .local import run_locally
@@ -44,6 +44,7 @@ def run_campaign(
     note: Note = lambda message: None,
     progress: Callable[[Tally], None] = lambda tally: None,
 ) -> Tally:
+    folder = ResultsFolder(folder.path, plan.front)
     problems = {name: _load(name) for name in dict.fromkeys(instance for instance, _ in plan.seeds)}
     jobs = _jobs(plan, problems, note)
     _check_solvers(plan, problems)
@@ -91,7 +92,7 @@ def _jobs(plan: Plan, problems: dict[str, Problem], note: Note) -> list[Job]:
     refusals = []
     for instance, solver in sorted(plan.seeds, key=lambda pair: order[pair[0]]):
         problem = problems[instance]
-        if reason := refusal(solver, problem):
+        if reason := refusal(solver, problem, plan.front):
             refusals.append(reason)
             continue
         seeds = plan.seeds[instance, solver]
@@ -101,10 +102,11 @@ def _jobs(plan: Plan, problems: dict[str, Problem], note: Note) -> list[Job]:
                     format=RESULT_FORMAT,
                     instance=problem.name,
                     solver=_without_path(solver),
-                    revision=revision_of(solver),
+                    revision=revision_of(solver, plan.front),
                     settings=settings,
                     seed=seed,
                     budget=plan.budget,
+                    front=plan.front,
                     checksum=problem.checksum,
                 )
                 jobs[identity.key] = Job(identity, solver, pickled[instance], plan.timeout, plan.thin, seeds)
@@ -129,12 +131,13 @@ def _check_solvers(plan: Plan, problems: dict[str, Problem]) -> None:
     for solver, variants in plan.variants.items():
         if names.setdefault(_without_path(solver), solver) != solver:
             raise InputError(f"two of the solvers are called {_without_path(solver)}; rename one")
-        if solver not in SOLVERS:
-            find_solver(solver)
-        elif any(variants):
-            from ...solvers.running import run_solver
+        if solver not in SOLVERS or plan.front:
+            find_solver(solver, plan.front)
+        if is_built_in(solver) and any(variants):
+            from ...solvers.running import FrontTerms, run_solver
 
-            able = [problem for problem in problems.values() if not refusal(solver, problem)]
+            front = FrontTerms(FRONT_DESIGNS) if plan.front else None
+            able = [problem for problem in problems.values() if not refusal(solver, problem, plan.front)]
             for problem in sorted(able, key=lambda problem: len(problem.option_counts))[:1]:
                 for settings in variants:
-                    run_solver(problem, solver, max_evals=1, parameters=settings)
+                    run_solver(problem, solver, max_evals=1, parameters=settings, front=front)

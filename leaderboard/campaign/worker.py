@@ -17,7 +17,7 @@ import threading
 from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from numba.core import event
@@ -26,10 +26,11 @@ from ...core.base.errors import InputError
 from ...core.base.ledger import Ledger
 from ...core.base.meter import dedicate_process
 from ...core.model.problem import Problem
+from ...solvers.front import front_run
 from ...solvers.registry import find_solver
 from ...solvers.solve import solve
 from ..results.packing import pack_design, pack_trace
-from ..results.result import Result
+from ..results.result import FRONT_DESIGNS, Result
 from .job import Job
 from .supervisor import SETUP_SECONDS
 
@@ -48,6 +49,9 @@ class _Pulse(event.Listener):
         if evaluations > self._evaluations:
             self._evaluations, self._seconds = evaluations, seconds
             self._answer(self._job.patience(seconds))
+
+    def checking(self, share: float) -> None:
+        self._answer(SETUP_SECONDS)
 
     def on_start(self, started: event.Event) -> None:
         self._depth += 1
@@ -69,22 +73,24 @@ def _unpickled(problem: bytes) -> Problem:
 def _run(job: Job, pulse: _Pulse) -> Result:
     identity, problem = job.identity, _unpickled(job.problem)
     assert identity.budget is not None and identity.seed is not None
-    find_solver(job.solver)  # a slow import is no hang either
+    find_solver(job.solver, identity.front)  # a slow import is no hang either
     # A solver that draws from the global generators must not depend on what this process ran before.
     random.seed(identity.seed)
     np.random.seed(identity.seed)  # noqa: NPY002
     pulse.progress(0, 0.0)
+    options: dict[str, Any] = {
+        "seed": identity.seed,
+        "max_evals": identity.budget.max_evals,
+        "time_limit": identity.budget.time_limit,
+        "parameters": identity.settings,
+        "progress": pulse.progress,
+        "timeout": job.timeout,
+    }
     with event.install_listener("numba:compiler_lock", pulse):
-        run = solve(
-            problem,
-            job.solver,
-            seed=identity.seed,
-            max_evals=identity.budget.max_evals,
-            time_limit=identity.budget.time_limit,
-            parameters=identity.settings,
-            progress=pulse.progress,
-            timeout=job.timeout,
-        )
+        if identity.front:
+            run = front_run(problem, job.solver, FRONT_DESIGNS, checking=pulse.checking, **options)
+        else:
+            run = solve(problem, job.solver, **options)
     return job.result(
         cost=run.cost,
         evaluations=run.evaluations,
@@ -96,6 +102,7 @@ def _run(job: Job, pulse: _Pulse) -> Result:
         trace=pack_trace(run.trace, job.thin),
         pump_heads=() if run.pump_heads is None else tuple(run.pump_heads.tolist()),
         design=None if run.x is None else pack_design(run.x),
+        designs=() if run._kept is None else tuple(map(pack_design, run._kept)),
     )
 
 

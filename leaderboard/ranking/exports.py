@@ -10,10 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from ...core.base.files import make_folder
+from ...core.formats.front_files import write_front
 from ...core.formats.solution_files import write_solution
 from ...core.model.design import design_cost, design_from_options
 from ...core.model.problem import Problem
-from ..results.checked import Checked, Contest
+from ..results.contest import Checked, Contest
 from ..results.folder import slug
 from .standings import by_budget
 
@@ -89,5 +90,7 @@ def _ioh_files(
 def write_best_designs(contests: Sequence[Contest], folder: Path) -> None:
     make_folder(folder)
     for contest in contests:
-        if best := replace(contest, unranked=()).best:
+        if contest.is_front and (front := contest.best_front()).designs:
+            write_front(front, folder / f"{slug(contest.name)}.front.json")
+        elif best := replace(contest, unranked=()).best:
             write_solution(contest.solution(best), folder / f"{slug(contest.name)}.json")

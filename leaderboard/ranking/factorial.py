@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.base.text import plain_number
-from ..results.checked import Contest
+from ..results.contest import Contest
 from ..results.result import Result, setting_text
 from .significance import FTest, blocked_anova
-from .standings import gap
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,7 @@ def experiments(contests: Iterable[Contest]) -> list[Experiment]:
         for checked in contest.results:
             result = checked.result
             if result.budget and result.settings:
-                seen = _Observation(contest.name, result, gap(checked.cost, contest.best_known))
+                seen = _Observation(contest.name, result, contest.gap(contest.score(checked)))
                 groups[checked.solver, str(result.budget), tuple(sorted(result.settings))].append(seen)
     found = (_analyse(solver, budget, names, seen) for (solver, budget, names), seen in groups.items())
     return [experiment for experiment in found if experiment]

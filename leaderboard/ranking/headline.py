@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ...solvers.registry import TUNED, TUNED_SIBLINGS
-from ..results.checked import Checked, Contest
+from ..results.contest import Checked, Contest
 from .overall import comparisons
 from .standings import standings
 

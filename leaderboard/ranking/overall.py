@@ -16,7 +16,7 @@ ALL_PAIRS_UP_TO = 10  # solvers; beyond that, only the leader is tested against 
 _MOST_FIELDS = 5
 _INFEASIBLE = 1e6  # in place of a gap: one more run without a design outweighs any difference in cost
 
-Networks = Literal["looped", "trees"]
+Networks = Literal["looped", "trees", "fronts"]
 
 
 @dataclass(frozen=True)
@@ -61,10 +61,12 @@ def comparisons(rows: Iterable[Standing]) -> list[Comparison]:
 
     Trees come apart, and last: a method that knows them sizes one exactly, which says nothing of its search.
     """
-    groups: dict[tuple[bool, str], dict[str, dict[str, Standing]]] = defaultdict(lambda: defaultdict(dict))
+    groups: dict[tuple[Networks, str], dict[str, dict[str, Standing]]] = defaultdict(
+        lambda: defaultdict(dict)
+    )
     for row in sorted(rows, key=lambda row: row.is_tree):
         if not row.self_reported:
-            groups[row.is_tree, row.budget][row.instance][row.solver] = row
+            groups[_networks(row), row.budget][row.instance][row.solver] = row
     found = []
     for (_, budget), instances in groups.items():
         fields = {tuple(sorted(solvers)) for solvers in instances.values() if len(solvers) > 1}
@@ -101,10 +103,12 @@ def _compare(budget: str, grid: list[list[Standing]]) -> Comparison:
         )
     statistic, p = friedman(ranks) or (None, None)
     pairs = _pairs([place.solver for place in places], scores[:, order]) if len(grid) > 1 else ()
-    networks: Networks = "trees" if grid[0][0].is_tree else "looped"
-    return Comparison(
-        budget, tuple(row[0].instance for row in grid), tuple(places), statistic, p, pairs, networks
-    )
+    instances = tuple(row[0].instance for row in grid)
+    return Comparison(budget, instances, tuple(places), statistic, p, pairs, _networks(grid[0][0]))
+
+
+def _networks(row: Standing) -> Networks:
+    return "fronts" if row.is_front else "trees" if row.is_tree else "looped"
 
 
 def _score(row: Standing) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from statistics import mean
 
 from ...core.base.text import counted
+from ..results.result import FRONT_DESIGNS
 from .factorial import Experiment
 from .overall import ALL_PAIRS_UP_TO, Comparison
 from .standings import Standing
@@ -40,7 +41,10 @@ def _by_budget(rows: Iterable[Standing]) -> dict[str, list[Standing]]:
 
 def instance_tables(rows: Sequence[Standing], target: float) -> list[Table]:
     """A table for each budget, and one of the submitted designs."""
-    tables = [_runs_table(budget, runs, target) for budget, runs in _by_budget(rows).items()]
+    tables = [
+        (_fronts_table if runs[0].is_front else _runs_table)(budget, runs, target)
+        for budget, runs in _by_budget(rows).items()
+    ]
     submitted = [
         [
             *(row.instance, row.solver, row.authors or NONE, cost_text(row.best, row.best_known)),
@@ -79,10 +83,33 @@ def _runs_table(budget: str, rows: list[Standing], target: float) -> Table:
         f"Success: a cost within {target:g}% of the best known. To target: mean evaluations of those runs.",
         "Gaps are to the best-known cost. To bound: the best run against the proven lower bound.",
     ]
-    if any(row.over_budget for row in rows):
-        footnotes.append("Over budget: the run went on past it, and only what it found within it counts.")
+    footnotes += _over_budget(rows)
     headers += ["Best gap", "Mean gap", "To bound"]
     return Table(f"Results under {budget}", headers, cells, 2, footnotes, f"results {budget}")
+
+
+def _fronts_table(budget: str, rows: list[Standing], target: float) -> Table:
+    headers = ["Instance", "Solver", "Runs", "Best", "Mean", "SD", "Feasible", "Success", "Mean gap"]
+    cells = [
+        [
+            *(row.instance, row.solver, _runs(row)),
+            *(_number(share, 4) for share in (row.best, row.mean, row.std)),
+            *(percent(row.feasible_share, 0), percent(row.success_rate, 0), percent(row.mean_gap)),
+        ]
+        for row in rows
+    ]
+    footnotes = [
+        f"Hypervolume of a run's best {FRONT_DESIGNS} designs, over that of the whole front published in "
+        "2015, or where there is none, of all the runs together.",
+        f"Gaps are to the best-known front, thinned alike. Success: a gap of at most {target:g}%.",
+        *_over_budget(rows),
+    ]
+    return Table(f"Hypervolume under {budget}", headers, cells, 2, footnotes, f"hypervolume {budget}")
+
+
+def _over_budget(rows: list[Standing]) -> list[str]:
+    footnote = "Over budget: the run went on past it, and only what it found within it counts."
+    return [footnote] * any(row.over_budget for row in rows)
 
 
 def summary_tables(rows: Iterable[Standing]) -> list[Table]:
@@ -101,13 +128,17 @@ def summary_tables(rows: Iterable[Standing]) -> list[Table]:
             ranks[row.solver].append(row.rank)
         solvers = [solver for _, solver in sorted((mean(own), solver) for solver, own in ranks.items())]
         found = {(row.instance, row.solver): row for row in runs}
-        best_known = {row.instance: row.best_known for row in runs}
+        is_front = runs[0].is_front
+        best_known = {
+            row.instance: _number(row.best_known, 4) if is_front else cost_text(row.best_known)
+            for row in runs
+        }
         cells = [
-            [name, cost_text(cost), *(cell(found.get((name, solver))) for solver in solvers)]
-            for name, cost in best_known.items()
+            [name, best, *(cell(found.get((name, solver))) for solver in solvers)]
+            for name, best in best_known.items()
         ]
         footnotes = ["In brackets: how many runs found a feasible design, where not all did."]
-        title = f"Mean gap to the best-known cost in %, under {budget}"
+        title = f"Mean gap to the best-known {'hypervolume' if is_front else 'cost'} in %, under {budget}"
         partial = any(row.feasible_share < 1 for row in runs)
         headers = ["Instance", "Best known", *solvers]
         tables.append(Table(title, headers, cells, 1, footnotes * partial, f"summary {budget}"))
@@ -115,9 +146,8 @@ def summary_tables(rows: Iterable[Standing]) -> list[Table]:
 
 
 def scope(comparison: Comparison) -> str:
-    networks = counted(
-        len(comparison.instances), "tree" if comparison.networks == "trees" else "looped network"
-    )
+    noun = {"looped": "looped network", "trees": "tree", "fronts": "front"}[comparison.networks]
+    networks = counted(len(comparison.instances), noun)
     return f"{len(comparison.places)} solvers on {networks}, under {comparison.budget}"
 
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from ..results.checked import Contest
+from ..results.contest import Contest
 from . import presentation
 from .factorial import experiments
 from .options import Format, Section

@@ -6,8 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ...solvers.registry import SOLVERS
-from ..results.checked import ROUNDING, Checked, Contest, reaches
+from ...core.base.arrays import Floats
+from ...solvers.registry import is_built_in
+from ..results.contest import Checked, Contest, gap, reaches
 from ..results.missing import planned_seeds
 from ..results.result import Budget
 from .options import DEFAULT_TARGET
@@ -21,6 +22,7 @@ class Standing:
     """The fields are the keys of the JSON and CSV output. Shares and gaps are fractions of 1.
 
     Costs are over the runs that found a feasible design; shares are over all runs, failed ones included.
+    For fronts, hypervolumes stand in place of costs.
     """
 
     instance: str
@@ -54,15 +56,8 @@ class Standing:
     missing_seeds: int = 0
     revision: int | None = None
     is_tree: bool = False
-
-
-def gap(cost: float | None, reference: float | None) -> float | None:
-    """How far the cost is above the reference, as a share of the reference."""
-    if cost is None or reference is None:
-        return None
-    if abs(cost - reference) <= ROUNDING * cost:
-        return 0.0
-    return cost / reference - 1 if reference > 0 else None
+    is_front: bool = False
+    hypervolume: float | None = None  # the mean over all runs, of which those without a design have none
 
 
 def by_budget(contest: Contest) -> dict[Budget | None, dict[str, list[Checked]]]:
@@ -87,7 +82,7 @@ def standings(contests: Iterable[Contest], target: float = DEFAULT_TARGET) -> li
             entrants = list(solvers.values())
             if budget is None:  # a submitted design stands alone, whatever its authors call their method
                 entrants = [[checked] for designs in entrants for checked in designs]
-            merits = [_merit(results) for results in entrants]
+            merits = [_merit(contest, results) for results in entrants]
             ranked = [
                 _standing(contest, results, 1 + sum(other < merit for other in merits), target)
                 for results, merit in zip(entrants, merits, strict=True)
@@ -96,17 +91,34 @@ def standings(contests: Iterable[Contest], target: float = DEFAULT_TARGET) -> li
     return [row for _, row in sorted(rows, key=lambda pair: pair[0])]
 
 
-def _merit(results: Sequence[Checked]) -> tuple[float, float]:
+def median_fronts(contest: Contest, budget: str) -> dict[str, Floats]:
+    """Of each solver that has a feasible run, best first, the points of the median one."""
+    solvers = next(runs for each, runs in by_budget(contest).items() if str(each) == budget)
+    found = {}
+    for solver in sorted(solvers, key=lambda solver: _merit(contest, solvers[solver])):
+        if runs := [checked for checked in solvers[solver] if checked.front]:
+            found[solver] = sorted(runs, key=lambda run: contest.score(run) or 0)[(len(runs) - 1) // 2].points
+    return found
+
+
+def _scores(contest: Contest, results: Sequence[Checked]) -> list[float]:
+    """Of the runs with a feasible design, best first."""
+    scores = (score for score in map(contest.score, results) if score is not None)
+    return sorted(scores, reverse=contest.is_front)
+
+
+def _merit(contest: Contest, results: Sequence[Checked]) -> tuple[float, float]:
     """Reliability comes first, or a solver could lead with the mean of its one lucky run."""
-    costs = [checked.cost for checked in results if checked.cost is not None]
-    return -len(costs) / len(results), float(f"{_mean(costs) or 0:.10g}")
+    scores = _scores(contest, results)
+    return -len(scores) / len(results), (-1 if contest.is_front else 1) * float(f"{_mean(scores) or 0:.10g}")
 
 
 def _standing(contest: Contest, results: Sequence[Checked], rank: int, percent: float) -> Standing:
     first, budget = results[0].result, results[0].result.budget
-    costs = [checked.cost for checked in results if checked.cost is not None]
-    target = None if contest.best_known is None else contest.best_known * (1 + percent / 100)
-    best, mean = min(costs, default=None), _mean(costs)
+    scores, sign = _scores(contest, results), -1 if contest.is_front else 1
+    target = None if contest.best_known is None else contest.best_known * (1 + sign * percent / 100)
+    pairs = ((target or 0, score)[::-sign] for score in scores)  # the one that should be less comes first
+    best, mean = scores[0] if scores else None, _mean(scores)
     return Standing(
         instance=contest.name,
         solver=results[0].label,
@@ -115,19 +127,19 @@ def _standing(contest: Contest, results: Sequence[Checked], rank: int, percent: 
         runs=len(results),
         best=best,
         mean=mean,
-        std=statistics.stdev(costs) if len(costs) > 1 else None,
-        worst=max(costs, default=None),
-        feasible_share=len(costs) / len(results),
+        std=statistics.stdev(scores) if len(scores) > 1 else None,
+        worst=scores[-1] if scores else None,
+        feasible_share=len(scores) / len(results),
         failed=sum(bool(checked.result.failure) for checked in results),
-        success_rate=sum(reaches(cost, target or 0) for cost in costs) / len(results),
+        success_rate=sum(reaches(*pair) for pair in pairs) / len(results),
         target=target,
         evaluations_to_target=_mean(checked.evaluations_to(target or 0) for checked in results),
         evaluations=_mean(checked.result.effort for checked in results),
         self_reported=budget is None,
         seconds=_mean(checked.result.seconds for checked in results),
         best_known=contest.best_known,
-        best_gap=gap(best, contest.best_known),
-        mean_gap=gap(mean, contest.best_known),
+        best_gap=contest.gap(best),
+        mean_gap=contest.gap(mean),
         lower_bound=contest.lower_bound,
         bound_gap=gap(best, contest.lower_bound),
         authors=first.authors,
@@ -136,8 +148,10 @@ def _standing(contest: Contest, results: Sequence[Checked], rank: int, percent: 
         checksum=first.checksum,
         over_budget=sum(checked.result.is_over_budget for checked in results),
         missing_seeds=max(planned_seeds(checked.result for checked in results) - len(results), 0),
-        revision=(first.revision or 1) if budget and (first.revision or first.solver in SOLVERS) else None,
+        revision=(first.revision or 1) if budget and (first.revision or is_built_in(first.solver)) else None,
         is_tree=contest.is_tree,
+        is_front=contest.is_front,
+        hypervolume=sum(scores) / len(results) if contest.is_front else None,
     )
 
 

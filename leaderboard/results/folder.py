@@ -26,11 +26,18 @@ def slug(name: str) -> str:
 
 
 class ResultsFolder:
-    """Several commands may use one folder at once: files are replaced whole, under a lock."""
+    """Several commands may use one folder at once: files are replaced whole, under a lock.
 
-    def __init__(self, path: PathLike) -> None:
-        self.path = Path(path)
-        self._runs = self.path / "runs"
+    With `front` it stands for the runs that sought a front, which lie apart, in `fronts/`.
+    """
+
+    def __init__(self, path: PathLike, front: bool = False) -> None:
+        self.path, self.front = Path(path), front
+        self._runs = self.path / ("fronts" if front else "runs")
+
+    @property
+    def files(self) -> list[Path]:
+        return sorted(self._runs.glob("*/*.jsonl"))
 
     def prepare(self) -> None:
         """Makes the folder ready for writing, and clears away what a killed command left half-written."""
@@ -54,13 +61,15 @@ class ResultsFolder:
             raise InputError("this is not a folder" if self.path.exists() else "no such folder", self.path)
         results: dict[object, Result] = {}
         notes = []
-        for file in sorted(self._runs.glob("*/*.jsonl")):
+        for file in self.files:
             place = file.relative_to(self.path).as_posix()
             for number, line in enumerate(read_bytes(file).split(b"\n"), 1):
                 if not line.strip():
                     continue
                 try:
                     result = parse_result(line)
+                    if result.front != self.front:
+                        raise InputError(f"it belongs in {'fronts' if result.front else 'runs'}/")
                 except NewerFormatError as error:
                     raise InputError(error.cause, file, number) from None
                 except InputError as error:

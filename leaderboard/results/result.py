@@ -12,9 +12,10 @@ from ...core.base.errors import InputError
 from ...core.base.text import counted
 from ...solvers.protocol.stopping import is_overdue
 
-# 2 added `revision`, `counted`, `seeds` and `instances`. A reader of 1 would pool revisions.
+# 2 added `revision`, `counted`, `seeds`, `instances` and fronts. A reader of 1 would pool revisions.
 RESULT_FORMAT = 2
 MAX_RUNS = 1_000_000  # of a campaign
+FRONT_DESIGNS = 100  # that a run keeps of its front
 
 Key = tuple[str, str, str, str, int, int, str]
 
@@ -47,6 +48,7 @@ class Identity(Struct, frozen=True, omit_defaults=True, kw_only=True):
     settings: dict[str, Any] = field(default_factory=dict)  # the parameters that the campaign changed
     seed: Count | None = None
     budget: Budget | None = None  # None for a submitted design, whose effort nobody counted here
+    front: bool = False  # the run sought one
     checksum: str
     submission: str | None = None  # a digest of the submitted design
 
@@ -86,6 +88,7 @@ class Result(Identity, frozen=True, kw_only=True):
     trace: tuple[Point, ...] = ()
     pump_heads: tuple[float, ...] = ()  # in metres
     design: str | tuple[Count, ...] | None = None  # see `packing`
+    designs: Annotated[tuple[str | tuple[Count, ...], ...], Meta(max_length=FRONT_DESIGNS)] = ()  # of a front
 
     @property
     def effort(self) -> int | None:
@@ -101,7 +104,7 @@ class Result(Identity, frozen=True, kw_only=True):
     @property
     def found_too_late(self) -> bool:
         """Format 1 was written when the batch that passed a time limit still counted, and stays as it was."""
-        if self.format < 2 or not self.budget:
+        if self.format < 2 or not self.budget or self.front:  # a front has no trace to say when
             return False
         evaluations, seconds, _ = self.trace[-1] if self.trace else (self.effort or 0, self.seconds or 0, 0)
         too_many = evaluations > (self.budget.max_evals or math.inf)

@@ -6,19 +6,25 @@ from pathlib import Path
 
 from ...core.base.errors import InputError, listing, suggestion
 from ...instances.library import entries, matching
-from .checked import Contest
+from .contest import Contest
 from .folder import BASELINE, ResultsFolder
 
 
 def choose_results(
-    path: Path | None, patterns: Sequence[str], with_baseline: bool = False, with_library: bool = False
+    path: Path | None,
+    patterns: Sequence[str],
+    with_baseline: bool = False,
+    with_library: bool = False,
+    kinds: Sequence[bool] = (False,),
 ) -> tuple[list[ResultsFolder], Callable[[str], bool]]:
-    """The folders to read, and a test of an instance's name."""
-    folder = ResultsFolder(path or BASELINE)
-    results, notes = folder.read()
-    names = {result.instance for result in results} | (entries().keys() if with_library else set())
-    if not names and not notes:
-        raise InputError("this folder holds no results; bench and submit write them", folder.path)
+    """The folders to read, and a test of an instance's name. `kinds` has True for the runs on fronts."""
+    home = path or BASELINE
+    read = [ResultsFolder(home, front).read() for front in kinds]
+    names = {result.instance for results, _ in read for result in results}
+    names |= entries().keys() if with_library else set()
+    if not names and not any(notes for _, notes in read):
+        lack = "fronts; bench --front writes them" if all(kinds) else "results; bench and submit write them"
+        raise InputError(f"this folder holds no {lack}", home)
     chosen = set() if patterns else names
     for pattern in patterns:
         found = {name for name in names if name == pattern or fnmatchcase(name, pattern)}
@@ -26,7 +32,8 @@ def choose_results(
         if not found:
             raise InputError(f"there are no results on {pattern}{suggestion(pattern, names)}")
         chosen |= found
-    return [folder, *[ResultsFolder(BASELINE)] * (with_baseline and path is not None)], chosen.__contains__
+    homes = [home, *[BASELINE] * (with_baseline and path is not None)]
+    return [ResultsFolder(each, front) for front in kinds for each in homes], chosen.__contains__
 
 
 def only_solvers(contests: Sequence[Contest], patterns: Sequence[str]) -> list[Contest]:

@@ -31,6 +31,10 @@ class StoredDesign(NamedTuple):
     def of(cls, result: Result) -> "StoredDesign":
         return cls(result.design or "", result.pump_heads)
 
+    @classmethod
+    def all_of(cls, result: Result) -> "list[StoredDesign]":
+        return [cls(packed, ()) for packed in result.designs] + [cls.of(result)] * (result.design is not None)
+
     def solution(self, problem: Problem) -> Solution:
         return problem.solution(unpack_design(self.packed), self.pump_heads or None)
 
@@ -38,6 +42,7 @@ class StoredDesign(NamedTuple):
 class Verdict(NamedTuple):
     cost: float | None  # None unless the design is feasible
     fault: str = ""
+    network_resilience: float | None = None
 
 
 def judge_designs(
@@ -72,7 +77,7 @@ def _judge(problem: Problem, design: StoredDesign) -> Verdict:
         return Verdict(None, f"its design does not fit the instance ({error})")
     if report.verdict != "feasible":
         return Verdict(None, f"its design is {report.verdict}")
-    return Verdict(report.cost)
+    return Verdict(report.cost, "", report.network_resilience)
 
 
 def _in_processes(batches: list[tuple[Problem, list[StoredDesign]]]) -> Iterator[dict[StoredDesign, Verdict]]:

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import jinja2
 
@@ -27,17 +28,19 @@ from ..ranking.overall import Comparison, comparisons
 from ..ranking.report import report
 from ..ranking.standings import Standing, standings
 from ..ranking.tables import Table
-from ..results.checked import Contest
+from ..results.contest import Contest
 from ..results.copies import foreign_entry, shareable_files
 from ..results.folder import slug
 from . import curves, plots
 from .facts import BestDesign, best_design, claims_table, problem_facts, provenance_facts
+from .fronts import ListedFront, fronts_table
 from .listing import Listed
 from .pens import Pen, pens
 
 PAGES = {
     "index.html": "Instances",
     "leaderboard.html": "Leaderboard",
+    "fronts.html": "Fronts",
     "literature.html": "Literature",
     "submit.html": "Submit",
 }
@@ -60,18 +63,21 @@ def build_site(
     target: float,
     submit_to: str | None = None,
     progress: Callable[[float, str], None] = lambda share, instance: None,
+    fronts: Sequence[ListedFront] = (),
 ) -> dict[str, bytes]:
-    site = _Site(instances, title, target)
+    site = _Site(instances, title, target, with_fronts=bool(fronts))
     for position, item in enumerate(instances):
         progress(position / len(instances), item.name)
         site.add_instance(item)
     site.add_leaderboard()
+    if fronts:
+        site.add_fronts(fronts)
     site.add_other_pages(submit_to)
     return site.files
 
 
 class _Site:
-    def __init__(self, instances: Sequence[Listed], title: str, target: float) -> None:
+    def __init__(self, instances: Sequence[Listed], title: str, target: float, with_fronts: bool) -> None:
         self.files = {f"static/{file.name}": file.read_bytes() for file in (_HERE / "static").iterdir()}
         self.files[".nojekyll"] = b""  # GitHub Pages then serves the files as they are
         self._instances, self._target = instances, target
@@ -91,7 +97,8 @@ class _Site:
         self._templates.filters.update(
             cost=presentation.cost_text, percent=presentation.percent, grouped="{:,}".format
         )
-        self._templates.globals.update(title=title, version=version(), pages=PAGES, target=target)
+        pages = {file: label for file, label in PAGES.items() if with_fronts or file != "fronts.html"}
+        self._templates.globals.update(title=title, version=version(), pages=pages, target=target)
 
     def add_instance(self, item: Listed) -> None:
         contest = item.contest
@@ -116,10 +123,7 @@ class _Site:
 
     def add_leaderboard(self) -> None:
         contests = list(self._contests.values())
-        downloads = {
-            label: self._add(f"downloads/leaderboard.{ending}", report(contests, form, None, self._target))
-            for label, form, ending in (("CSV", Format.csv, "csv"), ("JSON", Format.json, "json"))
-        }
+        downloads = self._tables_to_download("leaderboard", contests)
         downloads["Traces for IOHanalyzer"] = self._add("downloads/traces.zip", iohprofiler_zip(contests))
         machines = {checked.result.machine for contest in contests for checked in contest.results}
         pages = {"leaderboard.html": self._leading_rows} | (
@@ -132,16 +136,35 @@ class _Site:
                 "leaderboard.html",
                 downloads=downloads,
                 all_solvers=_ALL_SOLVERS if self._headline else None,
-                fields=[
-                    self._field(prefix, number, field) for number, field in enumerate(comparisons(rows), 1)
-                ],
-                summaries=presentation.summary_tables(rows),
-                effects=[
-                    table for found in experiments(contests) for table in presentation.effect_tables(found)
-                ],
+                **self._overall(prefix, contests, rows),
                 machines=sorted(filter(None, machines)),
                 links=self._links,
             )
+
+    def add_fronts(self, fronts: Sequence[ListedFront]) -> None:
+        contests = [front.contest for front in fronts if front.contest]
+        rows = standings(contests, self._target)
+        for front in fronts:
+            rankings = [
+                (self._ranking(ranked), self._add(f"{front.folder}/runs-{number}.svg", front.plot(budget)))
+                for number, (budget, ranked) in enumerate(_by_budget(rows, front.name).items(), 1)
+            ]
+            self._page(
+                front.page,
+                "front.html",
+                front=front,
+                plot=self._add(f"{front.folder}/best.svg", front.plot()),
+                download=self._add(f"{front.folder}/{slug(front.name)}.front.json", front.content()),
+                instance=self._links.get(front.name),
+                rankings=rankings,
+            )
+        self._page(
+            "fronts.html",
+            best=fronts_table(fronts),
+            links={front.name: front.page for front in fronts},
+            downloads=self._tables_to_download("fronts", contests) if contests else {},
+            **self._overall(None, contests, rows),
+        )
 
     def add_other_pages(self, submit_to: str | None) -> None:
         runs = [row for row in self._rows if not row.self_reported]
@@ -211,26 +234,43 @@ class _Site:
         }
 
     def _rankings(self, item: Listed, contest: Contest) -> list[tuple[Table, Charts | None]]:
-        rows: dict[str, list[Standing]] = defaultdict(list)
-        for row in self._rows:
-            if row.instance == item.name:
-                rows[row.budget].append(row)
         rankings = []
-        for number, (budget, ranked) in enumerate(rows.items(), 1):
-            (table,) = presentation.instance_tables(ranked, self._target)
+        for number, (budget, ranked) in enumerate(_by_budget(self._rows, item.name).items(), 1):
             solvers = [row.solver for row in ranked]
             charts = self._charts(f"{item.folder}/", number, [contest], budget, solvers)
-            rankings.append((table.without_first_column(), charts))
+            rankings.append((self._ranking(ranked), charts))
         return rankings
 
-    def _field(self, prefix: str, number: int, comparison: Comparison) -> dict[str, object]:
-        contests = [self._contests[name] for name in comparison.instances]
+    def _ranking(self, rows: list[Standing]) -> Table:
+        (table,) = presentation.instance_tables(rows, self._target)
+        return table.without_first_column()
+
+    def _tables_to_download(self, name: str, contests: list[Contest]) -> dict[str, str]:
+        return {
+            form.upper(): self._add(f"downloads/{name}.{form}", report(contests, form, None, self._target))
+            for form in (Format.csv, Format.json)
+        }
+
+    def _overall(self, prefix: str | None, contests: list[Contest], rows: list[Standing]) -> dict[str, Any]:
+        """`prefix` starts the paths of the plots; without one there are none."""
+        return {
+            "fields": [
+                self._field(prefix, number, field) for number, field in enumerate(comparisons(rows), 1)
+            ],
+            "summaries": presentation.summary_tables(rows),
+            "effects": [
+                table for found in experiments(contests) for table in presentation.effect_tables(found)
+            ],
+        }
+
+    def _field(self, prefix: str | None, number: int, comparison: Comparison) -> dict[str, object]:
+        contests = [self._contests[name] for name in comparison.instances if prefix]
         solvers = [place.solver for place in comparison.places]
         return {
             "ranks": presentation.rank_table(comparison),
             "pairs": presentation.pair_table(comparison),
             "instances": listing(comparison.instances, most=8),
-            "charts": self._charts(prefix, number, contests, comparison.budget, solvers),
+            "charts": self._charts(prefix, number, contests, comparison.budget, solvers) if prefix else None,
         }
 
     def _charts(
@@ -244,3 +284,11 @@ class _Site:
             for kind, draw in plots.PLOTS.items()
         )
         return Charts(convergence, ecdf, pens(drawn.gaps))
+
+
+def _by_budget(rows: Sequence[Standing], instance: str) -> dict[str, list[Standing]]:
+    groups = defaultdict(list)
+    for row in rows:
+        if row.instance == instance:
+            groups[row.budget].append(row)
+    return groups

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.base.arrays import Floats
 from ..ranking.standings import by_budget
-from ..results.checked import ROUNDING, Checked, Contest
+from ..results.contest import ROUNDING, Checked, Contest
 from ..results.packing import COARSE_STEPS
 from ..results.result import Budget
 

@@ -15,7 +15,7 @@ from ...validate.audit import COLUMNS, AuditedClaim
 from ...validate.verdict import check
 from ..ranking.presentation import cost_text
 from ..ranking.tables import Table
-from ..results.checked import Contest
+from ..results.contest import Contest
 
 Facts = list[tuple[str, str]]
 

@@ -1,22 +1,22 @@
 """The site's plots as figures for a paper: PDF and SVG, each with its title and legend."""
 
-import textwrap
-import warnings
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...core.base.files import write_file
 from ..ranking import presentation
 from ..ranking.overall import comparisons
-from ..ranking.standings import standings
-from ..ranking.tables import distinct_names, one_line
-from ..results.checked import Contest
+from ..ranking.standings import median_fronts, standings
+from ..ranking.tables import distinct_names
+from ..results.contest import Contest
 from .curves import Curves, curves_of
-from .plots import PLOTS, Draw, plot, saved
+from .front_plots import front_figure, published_if_at_hand
+from .plots import PLOTS, Draw, add_legend, plot, saved
 
 MOST_IN_A_FIGURE = 16  # solvers, the best first
+_FORMS = ("pdf", "svg")
 
 
 class _Subject(NamedTuple):
@@ -35,9 +35,13 @@ def write_figures(contests: Sequence[Contest], folder: Path, progress: Callable[
         _, title, instances, budget, solvers = subjects[position]
         if len(solvers) > MOST_IN_A_FIGURE:
             title += f"; the best {MOST_IN_A_FIGURE} of {len(solvers)}"
-        curves = curves_of(instances, budget, solvers[:MOST_IN_A_FIGURE])
-        for kind, draw in PLOTS.items():
-            for form, content in _figure(draw, curves, title).items() if curves else ():
+        if instances[0].is_front:
+            figures = {"front": _front_figure(instances[0], budget, title)}
+        else:
+            curves = curves_of(instances, budget, solvers[:MOST_IN_A_FIGURE])
+            figures = {kind: _figure(draw, curves, title) for kind, draw in PLOTS.items() if curves}
+        for kind, forms in figures.items():
+            for form, content in forms.items():
                 write_file(folder / f"{kind}-{name}.{form}", content)
                 written += 1
     return written
@@ -54,7 +58,7 @@ def _subjects(contests: Sequence[Contest]) -> list[_Subject]:
             [place.solver for place in field.places],
         )
         for field in comparisons(rows)
-        if len(field.instances) > 1
+        if len(field.instances) > 1 and field.networks != "fronts"
     ]
     ranked = defaultdict(list)
     for row in rows:
@@ -66,13 +70,16 @@ def _subjects(contests: Sequence[Contest]) -> list[_Subject]:
 
 
 def _figure(draw: Draw, curves: Curves, title: str) -> dict[str, bytes]:
-    with plot(draw, curves, for_print=True) as (figure, axes), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the SVG still has the name as text
-        axes.set_title(textwrap.fill(one_line(title), 70, max_lines=3), fontsize=10, loc="left")
-        place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0}
-        legend = axes.legend(
-            axes.lines, ["-"] * len(axes.lines), frameon=False, fontsize=9, handlelength=3.5, **place
-        )
-        for text, name in zip(legend.get_texts(), curves.gaps, strict=True):  # it would drop a name like _x
-            text.set_text(textwrap.fill(one_line(name), 45, max_lines=4))
-        return {form: saved(figure, form, bbox_inches="tight") for form in ("pdf", "svg")}
+    with plot(draw, curves, for_print=True) as (figure, axes):
+        add_legend(axes, title, curves.gaps)
+        return {form: saved(figure, form, bbox_inches="tight") for form in _FORMS}
+
+
+def _front_figure(contest: Contest, budget: str, title: str) -> dict[str, bytes]:
+    problem, fronts = contest.problem, dict(list(median_fronts(contest, budget).items())[:MOST_IN_A_FIGURE])
+    currency, published = problem.require_catalog().currency, published_if_at_hand(problem)
+    return {
+        form: front_figure(f"{title}: median runs", currency, fronts, published, form)
+        for form in _FORMS
+        if fronts
+    }

@@ -9,7 +9,7 @@ from ...core.model.solution import relative_gap
 from ...instances.library import entries
 from ...instances.loading import load_entry
 from ...instances.records import Record, record
-from ..results.checked import Contest
+from ..results.contest import Contest
 from ..results.folder import slug
 
 

@@ -22,6 +22,8 @@ _BUILT_IN = {
     "sa": Pen("#e69f00", (), "v"),
     "de": Pen("#7b5ea7", _MIXED, "P"),
     "ga": Pen("#cc79a7", _MIXED, "X"),
+    "nsga2": Pen("#0072b2", _LONG, "s"),
+    "Best known": Pen("#c8341f", (), ""),
     "ils": Pen("#0072b2", _DOTTED, "s", hollow=True),
     "ils-time": Pen("#56b4e9", _DOTTED, "o", hollow=True),
     "as": Pen("#999933", _DOTTED, "<", hollow=True),

@@ -22,6 +22,7 @@ def opening_line(search: Search, network: Path) -> bytes:
         "seed": search.seed,
         "max_evals": search.limits.max_evals,
         "time_limit": search.limits.time_limit and float(search.limits.time_limit),
+        "front": search.wants_front,
         "parameters": search._free_parameters(),
         "network": str(network),
         "rules": str(network.with_suffix(".toml")),

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+import numpy as np
+
 from ...core.base.errors import InputError
 from ...core.formats.instance_files import save_instance
 from ...core.model.problem import Problem
@@ -53,7 +55,8 @@ def _converse(search: Search, child: Child, network: Path, timeout: float | None
         except InputError as error:
             raise InputError(f"line {lines:,} from the program is no design: {error.cause}") from None
         result = search.evaluate(designs, violation=True)
-        child.send(answer_line(result.cost, constraint(result)))
+        index = [] if result.network_resilience is None else [np.fmax(result.network_resilience, -np.inf)]
+        child.send(answer_line(result.cost, constraint(result), *index))
     if not lines:
         raise InputError("the program ended without writing a design")
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from ...core.base.arrays import Floats, Ints
+from ...core.model.front import Front
 from ...core.model.problem import Problem
 from ...core.model.solution import Solution
 
@@ -45,6 +46,8 @@ class Run:
     solution: Solution | None = field(default=None, repr=False)
     trace: tuple[Improvement, ...] = field(default=(), repr=False)
     counted: int = field(default=0, repr=False)
+    front: Front | None = field(default=None, repr=False)  # in place of `solution`, if the run sought one
+    _kept: Ints | None = field(default=None, repr=False, compare=False)  # the front's option numbers
     # The designs of the last improvements, to fall back on should the validator doubt the best.
     _latest: tuple[Found, ...] = field(default=(), repr=False, compare=False)
 

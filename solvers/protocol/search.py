@@ -3,7 +3,7 @@
 import math
 import sys
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import msgspec
 import numpy as np
@@ -22,9 +22,13 @@ from .pump_heads import no_pump_heads
 from .run import Found, Improvement, Run, StopReason, with_best
 from .stopping import Limits
 
+if TYPE_CHECKING:
+    from .archive import Kept
+
 Progress = Callable[[int, float, float | None], object]  # evaluations, seconds, best cost
 
 _PROGRESS_EVERY = 0.1  # seconds
+_START_BATCH = 64
 # Sums of the same prices in another order differ by less than this share, and are no improvement.
 _ROUNDING = 1e-12
 
@@ -35,6 +39,8 @@ class Stop(BaseException):
 
 class Search:
     """One run, as its solver sees it. Any evaluation may end the run, so a solver may loop forever."""
+
+    wants_front = False  # of cost against network resilience, and not only the cheapest design
 
     def __init__(
         self,
@@ -91,6 +97,13 @@ class Search:
         """The cheapest feasible design so far."""
         return self._found.latest[-1].x.copy() if self._found.latest else None
 
+    @property
+    def front(self) -> "Kept":
+        """The feasible designs so far that no other beats in both cost and network resilience."""
+        raise InputError(
+            "this run seeks the cheapest design; `wdnbench front` and `bench --front` seek fronts"
+        )
+
     def parameters(self, record: type[Record], /, **defaults: Any) -> Record:
         """The solver's dataclass, filled from the user's settings, then `defaults`, then its own defaults."""
         filled = fill(record, defaults, self._chosen, self._solver)
@@ -110,9 +123,7 @@ class Search:
         if len(designs) > left:
             designs, heads = designs[:left], None if heads is None else heads[:left]
         result = self.evaluator.evaluate(designs, heads, **wanted)
-        for row in np.flatnonzero(result.feasible & (result.cost < self.best_cost)).tolist():
-            lifts = None if heads is None else heads[row % len(heads)]
-            self.record(designs[row], result.cost[row], lifts, after=row + 1)
+        self._keep(designs, heads, result)
         self._spend_own(len(designs))
         return result
 
@@ -128,6 +139,18 @@ class Search:
 
         It is ignored if it was found past the budget, by the count of all designs or by the clock.
         """
+        self._keep_if_cheapest(x, cost, pump_heads, after)
+
+    @property
+    def _worth_recording_below(self) -> float:
+        return self.best_cost
+
+    def _keep(self, designs: Ints, heads: Floats | None, result: Evaluation) -> None:
+        for row in np.flatnonzero(result.feasible & (result.cost < self.best_cost)).tolist():
+            lifts = None if heads is None else heads[row % len(heads)]
+            self._keep_if_cheapest(designs[row], result.cost[row], lifts, row + 1)
+
+    def _keep_if_cheapest(self, x: ArrayLike, cost: float, pump_heads: ArrayLike | None, after: int) -> None:
         if not cost < self.best_cost * (1 - _ROUNDING):
             return
         claimed = self.evaluations + int(after)
@@ -171,6 +194,13 @@ class Search:
         self._stop_reason = self._stop_reason or reason
         if self._stop_reason:
             raise Stop
+
+    def _begin_with(self, designs: Ints) -> None:
+        """Evaluates designs before the solver has had the chance to read its parameters."""
+        unread, self._unread = self._unread, False
+        for first in range(0, len(designs), _START_BATCH):
+            self.evaluate(designs[first : first + _START_BATCH])
+        self._unread = unread
 
     def _before_evaluating(self, pump_heads: ArrayLike | None) -> None:
         if self._stop_reason:
@@ -225,7 +255,7 @@ class CountedWalk:
         if search._stop_reason:
             raise Stop
         feasible = walk.try_move(pipe, option, pipe2, option2)
-        if walk._tried_cost < search.best_cost:
+        if walk._tried_cost < search._worth_recording_below:
             moved = walk.x.copy()
             moved[pipe] = option
             if pipe2 is not None and option2 is not None:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from wdnbench.leaderboard.results.checked import Checked
+from wdnbench.leaderboard.results.contest import Checked
 from wdnbench.leaderboard.results.result import Result
 from wdnbench.leaderboard.site.curves import checkpoints, gaps_at, quartiles, reached_share
 
