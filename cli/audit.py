@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from ..core.base.errors import InputError
-from .output import BAD_INPUT, note, print_json, print_text
+from .output import BAD_INPUT, note, print_json, print_text, progress_bar
 from .reviewing import OptionsFrom, ReportFile, Sheet, command_line, new_review, status_of, worst
 from .rule_flags import RuleFlags, with_rule_flags
 
@@ -22,18 +22,27 @@ def command(
     ] = None,
     sheet: Sheet = None,
     options_from: OptionsFrom = None,
+    front: Annotated[
+        bool, Option("--front", help="Take each file as a front, even if it states no resilience.")
+    ] = False,
     report_file: ReportFile = None,
     as_json: Annotated[bool, Option("--json", help="Print a list of reports as JSON.")] = False,
     markdown: Annotated[bool, Option("--markdown", help="Print the table as Markdown.")] = False,
     *,
     rules: RuleFlags,
 ) -> None:
-    """Check every design and cost in the files, or without files those that papers have printed.
+    """Check every design, cost and front in the files, or without files those that papers have printed.
 
     Exit status with files, the first that applies: 2 bad input, 1 a claim fails, 3 undecided, 0.
     """
     if not files:
-        if (network, sheet, options_from, report_file, rules) != (None, None, None, None, RuleFlags()):
+        if front or (network, sheet, options_from, report_file, rules) != (
+            None,
+            None,
+            None,
+            None,
+            RuleFlags(),
+        ):
             raise InputError(
                 "name the files to check; the audit of the literature takes only --json and --markdown"
             )
@@ -49,9 +58,11 @@ def command(
     check_outputs([report_file], inputs=inputs)
     file_format = page_format(report_file) if report_file else ""
     review = new_review(rules.load(network))
-    for path in files:
-        label = path.name if len({file.name for file in files}) == len(files) else path
-        review.add_file(path, Hints(sheet=sheet, options_from=options_from), f"{label}: " * (len(files) > 1))
+    hints = Hints(sheet=sheet, options_from=options_from, is_front=front)
+    with progress_bar("checking") as review.progress:
+        for path in files:
+            label = path.name if len({file.name for file in files}) == len(files) else path
+            review.add_file(path, hints, f"{label}: " * (len(files) > 1))
     if review.claims:
         if report_file:
             write_file(report_file, review_page(review, file_format, inputs, command_line("audit")))
@@ -61,7 +72,8 @@ def command(
             print_text(review_text(review, markdown))
     for error in review.errors:
         note(f"error: {error}")
-    raise Exit(BAD_INPUT if review.errors else worst(status_of(claim.report) for claim in review.claims))
+    statuses = (status_of(claim.report, claim.dominated_by is not None) for claim in review.claims)
+    raise Exit(BAD_INPUT if review.errors else worst(statuses))
 
 
 def _literature(as_json: bool, markdown: bool) -> None:

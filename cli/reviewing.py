@@ -5,15 +5,18 @@ import shlex
 import subprocess
 import sys
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from .output import BAD_INPUT, FAILED, UNDECIDED
+from ..core.base.errors import InputError
+from .output import BAD_INPUT, FAILED, UNDECIDED, note
 
 if TYPE_CHECKING:
     from ..core.model.problem import Problem
+    from ..validate.fronts import Published
     from ..validate.report import Report
     from ..validate.review import Review
 
@@ -27,8 +30,9 @@ ReportFile = Annotated[
 ]
 
 
-def status_of(report: "Report") -> int:
-    if report.verdict in ("infeasible", "invalid", "impossible") or report.cost_matches is False:
+def status_of(report: "Report", is_dominated: bool = False) -> int:
+    is_misstated = False in (report.cost_matches, report.network_resilience_matches)
+    if report.verdict in ("infeasible", "invalid", "impossible") or is_misstated or is_dominated:
         return FAILED
     return UNDECIDED if report.verdict == "undecided" else 0
 
@@ -42,7 +46,25 @@ def new_review(problem: "Problem") -> "Review":
     from ..validate.review import Proved, Review
 
     record = record_for(problem)
-    return Review(problem, Proved(record.lower_bound, record.optimal) if record else Proved())
+    proved = Proved(record.lower_bound, record.optimal) if record else Proved()
+    return Review(problem, proved, published=cache(lambda: _published(problem)))
+
+
+def _published(problem: "Problem") -> "Published | None":
+    from ..core.model.tradeoff import corner_of, hypervolume
+    from ..instances.published_fronts import published_front
+    from ..validate.fronts import Published
+
+    try:
+        points = published_front(problem)
+    except InputError as error:
+        note(f"There is no comparison with the published front: {error}")
+        return None
+    return (
+        None
+        if points is None
+        else Published(corner_of(points), hypervolume(points, corner_of(points)), points)
+    )
 
 
 def command_line(name: str) -> str:

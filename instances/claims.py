@@ -1,7 +1,7 @@
 """Published results, as solution files. One that gave a cost and no design has no diameters."""
 
 from ..core.formats.json_files import read_json
-from ..core.formats.solution_files import solution_from_dict
+from ..core.formats.solution_json import solution_from_dict
 from ..core.model.solution import Solution
 from .library import DATA
 

@@ -12,6 +12,9 @@ from ..core.model.solution import Reading
 
 REPORT_FORMAT = 1
 COST_TOLERANCE = 0.0005  # papers round their costs
+# By engine. Other people's evaluators use single precision, and EPANET's loose default accuracy.
+INDEX_TOLERANCE = {"wdnbench": 0.0001, "epanet": 0.0002}
+_COARSEST_INDEX = 0.01  # 0.5 is 0.50 with its zero dropped
 
 Verdict = Literal["feasible", "infeasible", "invalid", "undecided", "unverifiable", "impossible"]
 
@@ -61,6 +64,8 @@ class Report:
     error_bound: float | None = None
     critical_omega: float | None = None
     network_resilience: float | None = None
+    claimed_network_resilience: float | None = None
+    index_step: float = 0.0
     todini_index: float | None = None
     tightest: tuple[TightNode, ...] = ()
     violations: tuple[Violation, ...] = ()
@@ -79,6 +84,17 @@ class Report:
         if self.cost is None or self.claimed_cost is None:
             return None
         return costs_match(self.claimed_cost, self.cost_step, self.cost)
+
+    @property
+    def network_resilience_matches(self) -> bool | None:
+        return self.claims_index(self.network_resilience)
+
+    def claims_index(self, true: float | None) -> bool | None:
+        """Whether the claimed index is this one, at the digits printed."""
+        if true is None or self.claimed_network_resilience is None or self.engine is None:
+            return None
+        allowed = INDEX_TOLERANCE[self.engine] + min(self.index_step, _COARSEST_INDEX) / 2
+        return abs(self.claimed_network_resilience - true) <= allowed
 
     def __repr__(self) -> str:
         return f"<Report on {self.instance}: {self.verdict}, {self.reason}>"
@@ -105,6 +121,8 @@ class Report:
             "error_bound": self.error_bound,
             "critical_omega": self.critical_omega,
             "network_resilience": self.network_resilience,
+            "claimed_network_resilience": self.claimed_network_resilience,
+            "network_resilience_matches": self.network_resilience_matches,
             "todini_index": self.todini_index,
             "own_constants": {**own._asdict(), "headloss": asdict(own.headloss)} if own else None,
             "epanet": self.epanet._asdict() if self.epanet else None,

@@ -1,6 +1,6 @@
 """Audits the claims in a reviewer's files, and sets each against the best that is proved."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -8,24 +8,32 @@ from ..core.base.errors import InputError, listing
 from ..core.base.files import PathLike
 from ..core.base.text import counted, money
 from ..core.formats.solution_files import read_claims
-from ..core.formats.tables.claims.claim import Found, Hints
+from ..core.formats.tables.claims.claim import Found, FrontName, Hints
 from ..core.model.headloss import CONVENTIONS
 from ..core.model.problem import Problem
 from ..core.model.solution import Solution
 from .audit import AuditedClaim, bare_cost_report
+from .front_claims import with_fronts_settled
+from .fronts import DOMINATED, FrontAudit, Published, audit_front, flags_of
 from .second_opinions import under_own_constants
-from .verdict import Examination, examine
+from .verdict import Examination, check, examine
 
 COLUMNS = (
     "Design",
     "Claimed cost",
     "True cost",
+    "Claimed index",
+    "True index",
     "Verdict",
     "Margin",
     "Critical ω",
     "Own constants",
     "Passes under",
+    "Flags",
 )
+_MOST_ROWS = 50  # of a longer front, only the flagged designs are listed
+_MOST_EXPLAINED = 50  # failing designs of a front that get a critical ω, the conventions and a map
+_MOST_ERRORS = 10  # of one file
 
 
 class Proved(NamedTuple):
@@ -44,11 +52,18 @@ class ReviewedClaim(AuditedClaim):
     is_optimum_proved: bool = False
     passes_under: tuple[str, ...] | None = None  # named conventions; None where they don't apply
     examination: Examination | None = field(default=None, repr=False)
+    front: FrontAudit | None = None
+    flags: tuple[str, ...] = ()
+    dominated_by: str | None = None
+
+    @property
+    def has_design(self) -> bool:
+        return self.report.engine is not None
 
     @property
     def above_bound(self) -> float | None:
         """As a share of the bound: the true cost, or without a design the claimed one."""
-        cost = self.report.cost if self.examination else self.report.claimed_cost
+        cost = self.report.cost if self.has_design else self.report.claimed_cost
         return cost / self.lower_bound - 1 if cost is not None and self.lower_bound else None
 
     def to_dict(self) -> dict[str, Any]:
@@ -57,6 +72,10 @@ class ReviewedClaim(AuditedClaim):
             "bound_is_optimum": self.is_optimum_proved,
             "above_bound": self.above_bound,
             "passes_under": None if self.passes_under is None else list(self.passes_under),
+            "flags": list(self.flags),
+            "dominated": DOMINATED in self.flags if self.front else None,
+            "dominated_by": self.dominated_by,
+            "front": self.front.to_dict() if self.front else None,
         }
 
     def cells(self) -> tuple[str, ...]:
@@ -64,10 +83,15 @@ class ReviewedClaim(AuditedClaim):
         name, _, claimed, cost, verdict, margin, own, _ = super().cells()
         omega, passes, above = self.report.critical_omega, self.passes_under, self.above_bound
         named = "all" if passes == tuple(CONVENTIONS) else ", ".join(passes or ["none"])
+        stated, true = self.report.claimed_network_resilience, self.report.network_resilience
+        index = "" if true is None or (stated is None and not self.front) else f"{true:.5f}"
+        index += " (differs)" * (self.report.network_resilience_matches is False)
+        flags = ", ".join(self.flags) + (f" by {self.dominated_by}" if self.dominated_by else "")
         return (
-            *(name, claimed, cost, verdict, margin, "" if omega is None else f"{omega:.4f}", own),
-            "" if passes is None else named,
-            "" if above is None else f"{round(above, 4) + 0.0:+.2%}",
+            *(name, claimed, cost, "" if stated is None else f"{round(stated, 5):g}", index, verdict, margin),
+            *("" if omega is None else f"{omega:.4f}", own, "" if passes is None else named),
+            flags if self.front else "",
+            "" if above is None or self.front else f"{round(above, 4) + 0.0:+.2%}",
         )
 
 
@@ -77,49 +101,97 @@ class Review:
     proved: Proved
     claims: list[ReviewedClaim] = field(default_factory=list)
     errors: list[InputError] = field(default_factory=list)  # of the files and columns that can't be read
+    published: Callable[[], Published | None] = lambda: None  # asked only if there is a front
+    progress: Callable[[float, str], None] = lambda share, state: None
 
     def add_file(self, path: PathLike, hints: Hints, prefix: str = "") -> None:
+        errors: list[InputError] = []
         try:
-            for found in read_claims(path, self.problem, hints):
-                self._add_found(found, path, prefix)
+            found = with_fronts_settled(self.problem, read_claims(path, self.problem, hints), hints.is_front)
+            self.claims += self._with_fronts(self._checked(found, prefix, errors), prefix)
         except InputError as error:
-            self.errors.append(error)
+            errors.append(error)
+        if len(errors) > _MOST_ERRORS + 1:
+            errors[_MOST_ERRORS:] = [InputError(f"{len(errors) - _MOST_ERRORS:,} more designs can't be read")]
+        self.errors += [InputError(error.cause, path, error.line) for error in errors]
 
-    def _add_found(self, found: Found, path: PathLike, prefix: str) -> None:
-        try:
-            if isinstance(found.claim, InputError):
-                raise found.claim
-            self.add(prefix + found.name, found.claim)
-        except InputError as error:
-            cause = f"{found.name}: {error.cause}" if found.heading else error.cause
-            self.errors.append(InputError(cause, path, error.line))
+    def _checked(
+        self, found: list[Found], prefix: str, errors: list[InputError]
+    ) -> list[tuple[ReviewedClaim, FrontName | None]]:
+        claims, explained = [], 0
+        for number, each in enumerate(found):
+            front = each.front
+            self.progress(number / len(found), each.name)
+            try:
+                if isinstance(each.claim, InputError):
+                    raise each.claim
+                claim = self._reviewed(prefix + each.name, each.claim, is_brief=front is not None)
+                if front and claim.report.verdict != "feasible" and explained < _MOST_EXPLAINED:
+                    claim, explained = self._reviewed(claim.id, each.claim), explained + 1
+                claims.append((claim, front))
+            except InputError as error:
+                cause = f"{each.name}: {error.cause}" if each.heading else error.cause
+                errors.append(InputError(cause, line=error.line))
+        return claims
 
-    def add(self, name: str, claim: Solution, examination: Examination | None = None) -> None:
+    def _with_fronts(
+        self, claims: list[tuple[ReviewedClaim, FrontName | None]], prefix: str
+    ) -> list[ReviewedClaim]:
+        judged = [claim for claim, _ in claims]
+        for front in filter(None, dict.fromkeys(front for _, front in claims)):
+            members = [at for at, (_, own) in enumerate(claims) if own == front]
+            name = (prefix + front.name).removesuffix(": ")
+            audit = audit_front(name, [judged[at].report for at in members], self.published())
+            for at, flags, rival in zip(members, audit.flags, audit.rivals, strict=True):
+                by = judged[members[rival]].id if rival >= 0 else None
+                judged[at] = replace(judged[at], front=audit, flags=flags, dominated_by=by)
+        return judged
+
+    def add(self, name: str, claim: Solution, examination: Examination) -> None:
+        self.claims.append(self._reviewed(name, claim, examination))
+
+    def _reviewed(
+        self, name: str, claim: Solution, examination: Examination | None = None, is_brief: bool = False
+    ) -> ReviewedClaim:
+        """A brief review has no second opinions, and keeps no heads."""
         problem, (bound, is_optimum) = self.problem, self.proved
+        passes = None
         if examination is None and not (claim.diameters or claim.network) and claim.cost is not None:
             report = bare_cost_report(claim, problem, bound)
-            self.claims.append(ReviewedClaim(name, claim, report, bound, is_optimum))
-            return
-        examination = examination or examine(problem, claim)
-        passes = _passes_under(problem, examination)
-        self.claims.append(
-            ReviewedClaim(name, claim, examination.report, bound, is_optimum, passes, examination)
+        elif is_brief:
+            report = replace(check(problem, claim, cross_check=False, explain=False), heads={})
+        else:
+            examination = examination or examine(problem, claim)
+            report, passes = examination.report, _passes_under(problem, examination)
+        return ReviewedClaim(
+            name, claim, report, bound, is_optimum, passes, examination, flags=flags_of(report)
         )
+
+    @property
+    def fronts(self) -> list[FrontAudit]:
+        return list(dict.fromkeys(claim.front for claim in self.claims if claim.front))
 
     def table(self) -> tuple[list[str], list[list[str]]]:
         """The header and the rows, without the columns that are empty throughout."""
-        header, rows = (*COLUMNS, f"From {self.proved.name}"), [claim.cells() for claim in self.claims]
+        listed = (c for c in self.claims if c.flags or not (c.front and len(c.front.flags) > _MOST_ROWS))
+        header, rows = (*COLUMNS, f"From {self.proved.name}"), [claim.cells() for claim in listed]
         shown = [at for at in range(len(header)) if any(row[at] for row in rows)]
         return [header[at] for at in shown], [[row[at] for at in shown] for row in rows]
 
     def summary(self) -> str:
-        designs = [claim.report for claim in self.claims if claim.examination]
-        bare = [claim.report.verdict for claim in self.claims if not claim.examination]
+        single = [claim for claim in self.claims if not claim.front]
+        fronts = [front.summary(self.problem.name) for front in self.fronts]
+        if not single:
+            return " ".join(fronts)
+        designs = [claim.report for claim in single if claim.has_design]
+        bare = [claim.report.verdict for claim in single if not claim.has_design]
         verdicts = [report.verdict for report in designs]
         counts = [f"{verdicts.count(verdict)} {verdict}" for verdict in dict.fromkeys(sorted(verdicts))]
         if wrong := sum(report.cost_matches is False for report in designs):
             counts.append(f"{wrong} with a wrong cost")
-        sentences = [
+        if wrong := sum(report.network_resilience_matches is False for report in designs):
+            counts.append(f"{wrong} with a wrong index")
+        sentences = fronts + [
             f"{counted(len(designs), 'design')} for {self.problem.name}: {', '.join(counts)}."
         ] * bool(designs)
         if bare:
@@ -138,7 +210,7 @@ class Review:
         for claim in self.claims:
             for remark in dict.fromkeys(_remarks(claim)):
                 whose.setdefault(remark, []).append(claim.id)
-        designs = sum(claim.examination is not None for claim in self.claims)
+        designs = sum(claim.has_design for claim in self.claims)
         return [
             f"{remark[0].upper()}{remark[1:]}."
             if len(ids) in (len(self.claims), max(designs, 2)) and designs

@@ -21,7 +21,15 @@ from .review import Review, ReviewedClaim
 
 _MOST_MAPS = 24
 _MOST_DRAWN_AS_LINES = 500  # pipes; a larger map is smaller as pixels
-_NUMERIC = ("Claimed cost", "True cost", "Critical ω", "From optimum", "From bound")
+_NUMERIC = (
+    "Claimed cost",
+    "True cost",
+    "Claimed index",
+    "True index",
+    "Critical ω",
+    "From optimum",
+    "From bound",
+)
 
 
 class Failure(NamedTuple):
@@ -44,9 +52,17 @@ def review_text(review: Review, markdown: bool = False) -> str:
     header, rows = review.table()
     align = ["right" if column in _NUMERIC else "left" for column in header]
     cells = [[plain(cell) for cell in row] for row in rows]
-    table = tabulate(cells, header, "pipe" if markdown else "simple", disable_numparse=True, colalign=align)
+    style = "pipe" if markdown else "simple"
+    table = tabulate(cells, header, style, disable_numparse=True, colalign=align) if rows else ""
     remarks = [f"Head loss: {law_of(review.problem)}.", *review.remarks()]
-    return "\n".join([table, "", plain(review.summary()), "", *(f"- {plain(remark)}" for remark in remarks)])
+    return "\n".join(
+        [
+            *[table, ""] * bool(rows),
+            plain(review.summary()),
+            "",
+            *(f"- {plain(remark)}" for remark in remarks),
+        ]
+    )
 
 
 def review_page(review: Review, file_format: str, inputs: Iterable[PathLike | None], command: str) -> str:
@@ -81,7 +97,8 @@ def review_page(review: Review, file_format: str, inputs: Iterable[PathLike | No
 
 
 def _picture(claim: ReviewedClaim) -> str:
-    assert claim.examination is not None
+    if claim.examination is None:
+        return ""
     problem = claim.examination.problem
     kind, media = (
         ("svg", "svg+xml") if len(problem.network.pipes.ids) <= _MOST_DRAWN_AS_LINES else ("png", "png")

@@ -12,10 +12,10 @@ _MOST_VIOLATIONS, _MOST_DIFFERENCES = 10, 200
 
 def report_text(report: Report, problem: Problem) -> str:
     headline = f"{report.verdict}, {report.reason}"
-    if report.cost_matches is False:
-        headline += (
-            "; and the claimed cost is wrong" if report.violations else "; but the claimed cost is wrong"
-        )
+    claims = {"cost": report.cost_matches, "network resilience": report.network_resilience_matches}
+    if wrong := [name for name, matches in claims.items() if matches is False]:
+        headline += f"; {'and' if report.violations else 'but'} the claimed {' and '.join(wrong)} "
+        headline += "is wrong" if len(wrong) == 1 else "are wrong"
     blocks = (
         [headline],
         [f"{label:<20}{text}" for label, text in _facts(report, problem)],
@@ -41,7 +41,11 @@ def _facts(report: Report, problem: Problem) -> Iterator[tuple[str, str]]:
         yield "Critical ω", f"{report.critical_omega:.4f}"
     if report.todini_index is not None:
         network = "" if report.network_resilience is None else f"network {report.network_resilience:.5f}, "
-        yield "Resilience", f"{network}Todini {report.todini_index:.5f}"
+        claimed = ""
+        if (matches := report.network_resilience_matches) is not None:
+            claimed = f"; claimed {report.claimed_network_resilience:.6g}, which "
+            claimed += "matches" if matches else "does not match"
+        yield "Resilience", f"{network}Todini {report.todini_index:.5f}{claimed}"
     if report.error_bound is not None:
         yield (
             "Error bound",

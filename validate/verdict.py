@@ -12,7 +12,8 @@ from ..core.base.files import PathLike, errors_in
 from ..core.base.meter import count_designs
 from ..core.base.text import counted
 from ..core.base.units import DIAMETER_UNITS
-from ..core.formats.solution_files import read_solution, solution_from_dict
+from ..core.formats.solution_files import read_solution
+from ..core.formats.solution_json import solution_from_dict
 from ..core.hydraulics.limits import Judgement, Violation, judge
 from ..core.hydraulics.resilience import resilience_indices
 from ..core.hydraulics.simulation import SteadySolver, simulate
@@ -21,6 +22,7 @@ from ..core.model.design import UNLISTED, Design, design_cost, nearest_in
 from ..core.model.differences import Difference, own_solution
 from ..core.model.interpretation import Interpretation, interpret
 from ..core.model.problem import Problem
+from ..core.model.resilience import why_undefined
 from ..core.model.sized_network import size_network
 from ..core.model.solution import Solution
 from . import reasons, second_opinions
@@ -126,6 +128,8 @@ def examine(
         ),
         heads=_heads(problem, simulation),
     )
+    if report.network_resilience_matches is False and report.claims_index(report.todini_index):
+        report = replace(report, notes=(*report.notes, "the claimed network resilience is Todini's index"))
     return Examination(report, design, simulation, problem)
 
 
@@ -146,6 +150,8 @@ def blank_report(problem: Problem, verdict: Verdict, reason: str, claim: Solutio
         headloss=problem.headloss if problem.network.formula == "H-W" else None,
         claimed_cost=claim.cost,
         cost_step=claim.cost_step,
+        claimed_network_resilience=claim.network_resilience,
+        index_step=claim.index_step,
         reading=claim.reading,
         notes=claim.reading.notes if claim.reading else (),
     )
@@ -266,6 +272,8 @@ def _notes(
         yield "the duplicates in the network file are left out: the design says which there are"
     if claim.cost is not None and problem.catalog is None:
         yield "the claimed cost is not checked, because there is no catalogue"
+    if claim.network_resilience is not None and (cause := why_undefined(problem)):
+        yield f"the claimed network resilience is not checked, because {cause}"
     if sized.pipes.unbuilt.any():
         names = listing(sized.pipes.ids[pipe] for pipe in np.flatnonzero(sized.pipes.unbuilt).tolist())
         yield f"a placeholder diameter marks pipe {names} as not built"

@@ -10,7 +10,7 @@ from ..model.front import FRONT_FORMAT, Front
 from ..model.solution import Solution
 from .choices import read_amount
 from .json_files import read_json
-from .solution_files import known_keys, solution_from_dict, text_under
+from .solution_json import known_keys, solution_from_dict, text_under
 from .toml_files import check_format
 
 MAX_DESIGNS = 100_000

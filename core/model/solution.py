@@ -63,6 +63,7 @@ class Solution:
     cost_step: float = field(default=0.0, compare=False, repr=False)
     reading: Reading | None = field(default=None, compare=False, repr=False)
     network_resilience: float | None = None  # as claimed, like the cost
+    index_step: float = field(default=0.0, compare=False, repr=False)  # the worth of its last digit
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a solution file."""

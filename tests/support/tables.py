@@ -87,7 +87,8 @@ def markdown(rows):
 
 
 def latex(rows):
-    body = [" & ".join(map(str, row)).replace("$", r"\$").replace("ω", r"$\omega$") + r" \\" for row in rows]
+    escapes = str.maketrans({"$": r"\$", "%": r"\%", "ω": r"$\omega$"})
+    body = [" & ".join(map(str, row)).translate(escapes) + r" \\" for row in rows]
     return "\n".join(
         [r"\begin{tabular}{lrr}\toprule", body[0], r"\midrule", *body[1:], r"\bottomrule\end{tabular}"]
     )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from functools import lru_cache
+from typing import Literal
 
 from ...base.errors import InputError, listing
 from ...base.units import find_length_unit
@@ -148,3 +149,17 @@ def scale_in(text: str) -> float | None:
     if zeros := re.search(r"(?<![\d.,/])(?<!per )(?<!/ )1((?:[, ]?000)+)(?![\d,])(?! ?(?:m|ft)\b)", text):
         return float(10 ** zeros[1].count("0"))
     return next((scale for pattern, scale in _SCALES.items() if re.search(pattern, text)), None)
+
+
+def index_named(heading: str) -> Literal["network", "other", "vague"] | None:
+    """Which index of resilience a heading names. `In` is the symbol of the network resilience."""
+    if len(heading) > 80:
+        return None
+    plain = re.sub(r"(?i)(?<![a-z])i[_ ]?([nr])(?![a-z])", r"I\1", heading)
+    bare = re.sub(r"[\W_]|\b(max\w*|minus)\b", "", outside_brackets(plain).lower())
+    is_resilience = has_word(plain, r"(network)?r[eé]silien\w+")
+    if has_word(plain, "todini|ir|mri") or (is_resilience and has_word(plain, r"modified|mean|average|rank")):
+        return "other"
+    if bare in ("in", "nr", "nri") or (is_resilience and has_word(plain, r"net\w*|in|nri?|prasad")):
+        return "network"
+    return "vague" if is_resilience or bare == "ri" else None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from .grids.cells import is_number
 from .grids.grid import Grid, Row
-from .headings import COST, DIAMETER, METHOD, is_key, is_only, is_pipe_key, mentions
+from .headings import COST, DIAMETER, METHOD, index_named, is_key, is_only, is_pipe_key, mentions
 from .layout import MOST_HEAD, Table, has_figures, is_caption, is_id_like
 
 _LONG = 1024  # rows
@@ -73,6 +73,8 @@ def _is_dates(row: Row) -> bool:
 
 
 def _repeats(table: Table) -> bool:
+    if any(index_named(cell) for row in (*table.head[-2:], table.body[0]) for cell in row.cells):
+        return False  # a front, whose rows are designs
     keys = [at for at, heading in enumerate(table.headings) if any(map(is_pipe_key, heading))]
     if not keys and table.width - table.left != 2:
         return False

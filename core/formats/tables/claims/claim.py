@@ -22,6 +22,14 @@ class Hints:
     column: str | None = None
     options_from: int | None = None
     has_cost: bool = False  # which then replaces the file's
+    is_front: bool = False
+
+
+class FrontName(NamedTuple):
+    """Designs that share one are a front."""
+
+    name: str = ""
+    vague_heading: str = ""  # of the index, where it may as well be Todini's
 
 
 class Found(NamedTuple):
@@ -31,6 +39,7 @@ class Found(NamedTuple):
     heading: Heading
     claim: Solution | InputError
     has_design: bool = True
+    front: FrontName | None = None
 
 
 def with_cost(solution: Solution, cost: Cost | None) -> Solution:

@@ -9,18 +9,18 @@ from ....base.errors import InputError
 from ....base.units import DIAMETER_UNITS
 from ....model.solution import Reading, Solution
 from ..grids.cells import is_number, refuse_formula
-from ..headings import COST, DIAMETER, has_word, mentions, units_set_apart
+from ..headings import COST, DIAMETER, has_word, index_named, mentions, units_set_apart
 from .blocks import Block
 from .claim import Found, Hints, rough_cost, with_cost
 from .columns import column_of
 from .design_columns import design_columns
 from .entries import refuse_slips
-from .figures import is_cost, is_statistic, own_constants, the_cost
+from .figures import is_cost, is_statistic, own_constants, read_index, the_cost
 from .known_columns import length_notes, refuse_other_numbering
 from .pipes import Pipes
 from .reader import ColumnReader
 from .rows import Rows, refuse_repeats, sorted_rows
-from .sizes import share_of_sizes
+from .sizes import is_blank, share_of_sizes
 from .stated_costs import cost_by_its_size, stated_scale
 from .totals import Figures, costs_in, figures_of
 
@@ -109,6 +109,12 @@ class Designs:
         for label, cell in () if cost or self.hints.has_cost else figures.items():
             if has_word(label, COST) or (is_number(cell) and not is_statistic(label)):
                 notes.append(f"the row {label!r} is not taken as a claim")
+        for label, cell in figures.items():
+            if index_named(label) == "network" and not is_blank(cell):
+                index, step = read_index(cell, label)
+                design = replace(design, network_resilience=index, index_step=step)
+            elif index_named(label):
+                notes.append(f"the row {label!r} is not checked; only one headed `network resilience` is")
         reading = replace(
             reading,
             sheet=table.grid.sheet,

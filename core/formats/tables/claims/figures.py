@@ -11,7 +11,7 @@ from ....base.text import plain_number
 from ....base.units import FOOT
 from ....model.headloss import CONVENTIONS, REFERENCE, HeadLoss
 from ..grids.cells import CURRENCY, DIGITS, last_digit, unmarked
-from ..headings import COST, MONEY, PIPE, has_word, is_only, outside_brackets, scale_in, words
+from ..headings import COST, MONEY, PIPE, has_word, index_named, is_only, outside_brackets, scale_in, words
 
 _TOTAL = r"total|sum|summe|gesamt\w*|totalcost|objective|obj|fitness|σ|investment|expenditure"
 _NOT_THE_COST = (
@@ -33,7 +33,7 @@ class Cost(NamedTuple):
 
 def is_statistic(label: str) -> bool:
     """`sum-2` may be a pipe."""
-    is_named = has_word(label, _STATISTIC) or _is_money(label)
+    is_named = has_word(label, _STATISTIC) or _is_money(label) or index_named(label) is not None
     return is_named and not re.fullmatch(r"[^\W\d]+[-_]?\d+", label)
 
 
@@ -111,6 +111,16 @@ def the_cost(cells: Mapping[str, str], about: float | None, caption: str = "") -
                 f"a design has two costs: {both}; keep one, or give validate the one with --cost"
             )
     return best
+
+
+def read_index(cell: str, label: str) -> tuple[float, float]:
+    """A claimed resilience, and what its last digit is worth. Minimisers print it with a minus."""
+    text = unmarked(cell)
+    numbers = readings(text.rstrip("% "))
+    if not numbers:
+        raise InputError(f"the network resilience is {cell[:40]!r}, but must be a number")
+    number, scale = min(numbers, key=last_digit), 0.01 if "%" in text + label else 1.0
+    return (plain_number(number) or 0.0) * scale, last_digit(number) * scale
 
 
 def own_constants(figures: Mapping[str, str]) -> HeadLoss | None:

@@ -38,7 +38,7 @@ class ColumnReader:
             return replace(from_options(problem, numbers, first), reading=Reading(options_from=first))
         unit = column.unit or self._unit_by_fit(column, usual_unit)
         if problem:
-            _refuse_options(column, unit, problem)
+            refuse_options(column, unit, problem)
         cells = with_actions(column, self.columns, self.designs) if self.pipes.existing else column.cells
         if cells is column.cells and not is_named(column.heading, self.hints.column):
             refuse_half_existing(column, self.rows, self.pipes)
@@ -47,7 +47,7 @@ class ColumnReader:
         )
         solution = self._solution(cells, sizes)
         shown = sizes.unit or (problem.network.units.diameter_unit if problem else None)
-        reading = Reading(unit=shown, rounded=sizes.rounded, notes=tuple(self._notes(sizes)))
+        reading = Reading(unit=shown, rounded=sizes.rounded, notes=tuple(notes_on(sizes, self.rows)))
         return replace(solution, diameter_unit=unit, reading=reading)
 
     def _unit_by_fit(self, column: Column, usual: str | None) -> str | None:
@@ -63,18 +63,19 @@ class ColumnReader:
         entries = zip(cells, self.block.entries, strict=True)
         return Solution([sizes.read(cell, f"entry {entry.label}", entry.line) for cell, entry in entries])
 
-    def _notes(self, sizes: SizeReader) -> Iterator[str]:
-        if sizes.by_bore:
-            yield "the diameters are the catalogue's bores, and stand for their sizes"
-        if sizes.rounded:
-            pairs = (f"{printed} as {size:g}" for printed, size in sizes.rounded.items())
-            yield f"rounded diameters were read as catalogue sizes, in {sizes.unit}: {listing(pairs, 8)}"
-        if self.rows.duplicates:
-            name, entry = self.rows.duplicates[0]
-            yield f"pipe {entry.label} was read as the duplicate of pipe {name}, and so on"
+
+def notes_on(sizes: SizeReader, rows: Rows) -> Iterator[str]:
+    if sizes.by_bore:
+        yield "the diameters are the catalogue's bores, and stand for their sizes"
+    if sizes.rounded:
+        pairs = (f"{printed} as {size:g}" for printed, size in sizes.rounded.items())
+        yield f"rounded diameters were read as catalogue sizes, in {sizes.unit}: {listing(pairs, 8)}"
+    if rows.duplicates:
+        name, entry = rows.duplicates[0]
+        yield f"pipe {entry.label} was read as the duplicate of pipe {name}, and so on"
 
 
-def _refuse_options(column: Column, unit: str | None, problem: Problem) -> None:
+def refuse_options(column: Column, unit: str | None, problem: Problem) -> None:
     if problem.catalog is None or not could_be_options(column.cells, problem):
         return
     taken = unit or problem.catalog.diameter_unit

@@ -21,6 +21,7 @@ from .claim import Found, Hints
 from .columns import is_named
 from .designs import Designs
 from .folding import continues, unstacked
+from .fronts import front_in
 from .lists import with_pipes
 from .pipes import Pipes
 from .rows import refuse_repeats
@@ -34,8 +35,12 @@ def claims_in(grids: Iterable[Grid], problem: Problem | None, hints: Hints) -> l
     blocks: list[Block] = []
     compared: list[list[tuple[Table, Found]]] = []  # beside designs they may be about any network
     faults: list[tuple[Table, InputError]] = []
+    fronts: list[tuple[Table, Found]] = []
     for table in (table for grid in grids for table in tables_in(grid)):
         try:
+            if front := front_in(table, pipes, hints):
+                fronts += [(table, each) for each in front]
+                continue
             new = blocks_in(with_pipes(upright(table, pipes), pipes), pipes)
         except InputError as error:
             faults.append((table, error))
@@ -50,7 +55,7 @@ def claims_in(grids: Iterable[Grid], problem: Problem | None, hints: Hints) -> l
     read = [Designs(block, pipes, hints) for block in blocks]
     foreign = [each for each in read if each.is_foreign]
     fitting = [each for each in read if each not in foreign]
-    if not any(each.designs for each in fitting):
+    if not (fronts or any(each.designs for each in fitting)):
         if faults:
             raise faults[0][1]
         if len(foreign) > 1 and problem and len({id(each.block.table) for each in foreign}) > 1:
@@ -60,6 +65,7 @@ def claims_in(grids: Iterable[Grid], problem: Problem | None, hints: Hints) -> l
             raise InputError("the table seems to be a catalogue, and no design; give it with --catalog")
         fitting, foreign = read, []
     found = [(each.block.table, claim) for each in fitting for claim in _once(list(each.found()))]
+    found += fronts
     if not found and len(compared) == 1:
         found = compared.pop()
     found, compared = with_their_costs(found, compared, problem)
@@ -101,6 +107,11 @@ def the_one(found: list[Found], column: str | None) -> Solution:
     if not any(each.has_design for each in chosen):
         raise InputError(
             f"{_names(chosen)}: a cost and no design, which `wdnbench audit` holds against the bound"
+        )
+    if len(chosen) > 1 and chosen[0].front and column is None:
+        raise InputError(
+            f"this is a front of {len(chosen):,} designs, which `wdnbench audit` checks; "
+            f"or choose one, as with --column {chosen[0].name!r}"
         )
     if len(chosen) > 1:
         sheets = {e.claim.reading.sheet for e in chosen if isinstance(e.claim, Solution) and e.claim.reading}
