@@ -7,13 +7,15 @@ from typing import Literal
 
 from ...base.errors import InputError, listing
 from ...base.units import find_length_unit
-from .grids.cells import CURRENCY
 
 DIAMETER = r"di[aáâ]m\w*|dia|sizes?|dn|d|durchmesser|ø"
 BORE = r"bores?|inner|inside|int[eé]rn[oea]l?|int[eé]rie?[ou]r|innen\w*|di|dint"
 OUTER = r"outer|outside|e[xs]t[eé]rn[oea]l?|ext[eé]rie?[ou]r|ext|au(ß|ss)en\w*|od|dext"
 COST = r"costs?|prices?|unitcost|coste|c[ou]sto|capex|coût|preis|prix|precio|kosten"
-PIPE = r"pipes?|links?|reach|tunnels?|pipeid|linkid|arcs?|conduits?|rohr|tubería|tramo"
+PIPE = (
+    r"pipes?|links?|reach|tunnels?|pipeid|linkid|arcs?|conduite?s?|segments?|sections?|edges?|"
+    r"rohr|tubería|tramo|trecho|condotta"
+)
 NODE = r"nodes?|junctions?|knoten|nodo"
 END = r"from|to|start|end|stop|upstream|downstream|nodes?|i|j"
 NUMBERING = r"id|name|no|number|numbers|nos|nr|label|num|index|n|sl|sr|serial"
@@ -33,7 +35,8 @@ _SCALES = {
     rf"millions?|\bmio\b|\bmill?\b|\bmln\b|{MONEY} ?m[mn]?\b"
     rf"|(?<![/\w])(?<!/ )(?<!per )mm? ?(?:us)?{MONEY}|\bm(?:{_CODES})\b": 1e6,
     r"lakhs?": 1e5,
-    rf"thousands?|{MONEY} ?k\b|\bk ?(?:us)?{MONEY}|\b[kt](?:{_CODES})\b|\bt€|\btsd\b"
+    "万": 1e4,
+    rf"thousands?|tausend|milliers|{MONEY} ?k\b|\bk ?(?:us)?{MONEY}|\b[kt](?:{_CODES})\b|\bt€|\btsd\b"
     r"|(?<![\d,.])['\u2019]?000s?\b|\(k\)|\bk$": 1e3,
     r"\bhundreds\b|[×x] ?100\b": 1e2,
     r"\bcents?\b|\bpence\b|¢|\b(?:p|ct?)/(?:m|ft)\b": 0.01,
@@ -102,7 +105,7 @@ def is_row_of_units(cells: list[str]) -> bool:
     is_unit = [
         bool(
             find_length_unit(cell)
-            or CURRENCY.fullmatch(cell)
+            or re.fullmatch(rf"(?:10\^\d|1,?000|[km×x ])*{MONEY}[km]?(?: ?/.{{1,8}})?", cell.lower())
             or re.fullmatch(r"[^\d\s]\S?\S?/[\d. ]*(k?m|ft|s|h|d)", cell)
         )
         for cell in bare
@@ -139,15 +142,17 @@ def one_unit(units: Iterable[str | None]) -> str | None:
 
 
 def scale_in(text: str) -> float | None:
-    """What `$M`, `k€`, `in thousands` or `× 10^6` multiplies a cost by."""
+    """What `$M`, `k€`, `in thousands` or `× 10^6` multiplies a cost by. `Cost × 10^-3` is in thousands."""
     text = text.lower()
     # A PDF prints the power of ten on the line, as 106.
     if power := re.search(
-        r"(?<![\d.,])(?:10 ?(?:\^|\*\*) ?|1e\+?0?)(\d)\b(?! ?(?:m|ft)\b)|\b10([3-9])\b", text
+        r"(?<![\d.,])(?:10 ?(?:\^|\*\*) ?-?|1e\+?0?)(\d)\b(?! ?(?:m|ft)\b)|\b10([3-9])\b", text
     ):
         return float(10 ** int(power[1] or power[2]))
     if zeros := re.search(r"(?<![\d.,/])(?<!per )(?<!/ )1((?:[, ]?000)+)(?![\d,])(?! ?(?:m|ft)\b)", text):
         return float(10 ** zeros[1].count("0"))
+    if multiple := re.search(r"\b(ten|hundred)s?(?: of)?[ -](thousand|million)", text):
+        return (10 if multiple[1] == "ten" else 100) * (1e3 if multiple[2] == "thousand" else 1e6)
     return next((scale for pattern, scale in _SCALES.items() if re.search(pattern, text)), None)
 
 

@@ -37,14 +37,18 @@ class Table:
     @cached_property
     def rows(self) -> list[Row]:
         """The body without its notes."""
-        rows, is_aside = list[Row](), False
+        rows, is_aside, above = list[Row](), False, ""
         for row in self.body:
             if not has_figures(row) and len(set(row.filled)) == 1:  # a subheading may bring other values
+                above = row.text * (len(row.text) < 40 and mentions(row.text, COST))
                 is_aside = is_only(row.text, QUANTITY, _ASIDE) or (
                     is_aside and not mentions(row.text, DIAMETER)
                 )
             elif not (is_aside and is_id_like(row.cells[row.indent])):
-                rows.append(row)
+                is_best = above and re.fullmatch(r"(?i)best|least|min(imum|\.)?", row.cells[0])
+                rows.append(
+                    row._replace(cells=[f"{row.cells[0]} {above}", *row.cells[1:]]) if is_best else row
+                )
         return rows
 
     @cached_property

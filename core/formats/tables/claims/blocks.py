@@ -15,7 +15,10 @@ from ..layout import Heading, Table, is_id_like
 from .keys import key_columns, owned_columns
 from .pipes import Pipes
 
-NO_HEADER = "no header names the columns; a design table has the columns `pipe` and `diameter`"
+NO_HEADER = (
+    "no header names the columns; a design table has the columns `pipe` and `diameter`, "
+    "or the pipes' IDs above a design in each row"
+)
 
 
 class Entry(NamedTuple):

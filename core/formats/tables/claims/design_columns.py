@@ -7,7 +7,8 @@ import numpy as np
 from ....base.units import DIAMETER_UNITS
 from ....model.problem import Catalog, Problem
 from ..grids.cells import is_formula
-from ..headings import BORE, COST, DIAMETER, OUTER, PIPE, has_word, is_only, mentions
+from ..headings import BORE, COST, DIAMETER, END, OUTER, PIPE, QUANTITY, has_word, is_only, mentions
+from ..prices.price_list import is_price
 from .columns import OPTION, Column, is_named
 from .known_columns import is_all_existing, numbers_things, share_repeated
 from .pipes import Pipes
@@ -24,12 +25,15 @@ def design_columns(
     columns: list[Column], rows: Rows, pipes: Pipes, has_options: bool, wanted: str | None
 ) -> tuple[list[Column], list[str]]:
     """And notes on the columns that look like designs and are none."""
-    open_ = [c for c in columns if not (c.is_quantity or c.is_empty) and (c.is_numeric or c.is_diameter)]
+    filled = [c for c in columns if not (c.is_quantity or c.is_empty)]
+    garbled = [c for c in filled if not c.is_numeric and _hides_sizes(c, rows, pipes.catalog)]
+    open_ = [c for c in filled if c.is_numeric or c.is_diameter or c in garbled]
     open_ = [c for c in open_ if mentions(c.title, DIAMETER) or not _is_known(c, rows, pipes, has_options)]
     found = [c for c in open_ if c.is_diameter or any(map(is_formula, c.cells)) or _is_priced(c, rows)]
+    found += [c for c in garbled if c not in found]
     if pipes.problem and pipes.catalog:
         found = _by_catalogue(found, open_, pipes.problem, has_options)
-        named = _named_like_quantities(columns, found, pipes.catalog)
+        named = _named_like_quantities(columns, found, rows, pipes.catalog)
         idle = [c for c in columns if pipes.existing and found and not c.is_quantity and not c.values.any()]
         open_, found = sorted({*open_, *named}, key=lambda c: c.at), found + named + idle
     if not found and (len(columns) == 1 or not pipes.catalog):
@@ -39,6 +43,8 @@ def design_columns(
     reasons = {
         c: why for c in found if not is_named(c.heading, wanted) and (why := _why_not(c, rows, pipes, found))
     }
+    aside = [c for c in found if len(found) > 1 and _is_aside(c, columns, rows, pipes)]
+    reasons |= dict.fromkeys(aside, "belongs to another table")
     is_told = any(has_word(c.title, _EXISTING) for c in found) and pipes.existing
     if len(reasons) == len(found) == 1 and not (is_all_existing(rows, pipes) or is_told):
         reasons = {}
@@ -47,6 +53,28 @@ def design_columns(
         f"column {c.title or c.at + 2!r} {reasons[c]}, so it is no design" for c in columns if c in reasons
     ]
     return [c for c in found if c not in reasons], notes
+
+
+def _hides_sizes(column: Column, rows: Rows, catalog: Catalog | None) -> bool:
+    """Cells such as `18 in PVC` can't be read, but their column must not go unseen."""
+    starts = [start[0] for cell in column.cells if (start := re.match(r"\d+(\.\d+)?(?![-\u2013\d])", cell))]
+    if catalog is None or 2 * len(starts) <= sum(map(bool, column.cells)) or has_word(column.title, END):
+        return False
+    return _is_priced(column, rows) or any(share_of_sizes(starts, u, catalog) > 0.9 for u in ("mm", "in"))
+
+
+def _is_aside(column: Column, columns: list[Column], rows: Rows, pipes: Pipes) -> bool:
+    """On a sheet, a price list or a few settings may stand beside the designs."""
+    if len(column.cells) < 5 or len(pipes.required) < len(column.cells):
+        return False
+    if not (column.heading or _is_priced(column, rows)) and 2 * column.cells.count("") > len(column.cells):
+        return True
+    is_ascending = (np.diff(column.values[~np.isnan(column.values)]) > 0).all()
+    return bool(is_ascending) and any(is_price(c.title) for c in columns[column.at + 1 : column.at + 2])
+
+
+def _is_derived(column: Column) -> bool:
+    return is_only(" ".join(column.heading[-1:]), _DERIVED, rf"{DIAMETER}|bound|limit|allow\w+")
 
 
 def _is_known(column: Column, rows: Rows, pipes: Pipes, has_options: bool) -> bool:
@@ -69,6 +97,10 @@ def _by_catalogue(
     stated = {c.unit for c in found if c.unit} | {catalog.diameter_unit}
     for column in (column for column in open_ if column not in known):
         is_sized = any(share_of_sizes(column.cells, column.unit or unit, catalog) >= 0.5 for unit in stated)
+        numbers = set(filter(amounts, column.cells))  # the other cells may be dittos, to be refused
+        is_sized |= len(set(column.cells) - numbers - {""}) == 1 and any(
+            share_of_sizes(numbers, column.unit or unit, catalog) == 1 for unit in stated
+        )
         found = found + [column] * (is_sized or (has_options and could_be_options(column.cells, problem)))
     found = [
         c
@@ -82,23 +114,36 @@ def _by_catalogue(
     return found or [c for c in open_ if could_be_options(c.cells, problem)]
 
 
-def _named_like_quantities(columns: list[Column], found: list[Column], catalog: Catalog) -> list[Column]:
+def _named_like_quantities(
+    columns: list[Column], found: list[Column], rows: Rows, catalog: Catalog
+) -> list[Column]:
     """A method may be called C, or Williams."""
     units = {c.unit for c in found if c.unit} | {catalog.diameter_unit}
     named = [c for c in columns if c.is_quantity and not re.search(r"[(\[]\D", c.title)]
     named = [c for c in named if any(share_of_sizes(c.cells, c.unit or u, catalog) == 1 for u in units)]
     methods = [c for c in found[:20] if not is_only(" ".join(c.heading[-1:]), DIAMETER)]
-    return [c for c in named if any(_resembles(c, other) for other in methods)]
+    if not found:
+        return [c for c in named if not is_only(c.title, f"{QUANTITY}|{COST}", f"{PIPE}|unit|total")]
+    return [c for c in named if _is_priced(c, rows) or any(_resembles(c, other) for other in methods)]
+
+
+def _is_priced_design(column: Column, rows: Rows, catalog: Catalog | None) -> bool:
+    """Catalogue sizes above a cost of their own are a design, whatever their heading says."""
+    if catalog is None or not _is_priced(column, rows):
+        return False
+    costs = [entry.cells for entry in rows.figures if has_word(entry.label, COST)]
+    is_own = any(cells.count(cell) == 1 for cells in costs for cell in cells[column.at : column.at + 1])
+    is_own |= not mentions(column.title, DIAMETER) and not is_only(column.title, _OTHER_DIAMETER)
+    return is_own and share_of_sizes(column.cells, column.unit or catalog.diameter_unit, catalog) == 1
 
 
 def _why_not(column: Column, rows: Rows, pipes: Pipes, found: list[Column]) -> str | None:
     problem, title = pipes.problem, column.title
-    if has_word(title, _OTHER_DIAMETER) and any(
-        not has_word(other.title, _OTHER_DIAMETER) for other in found[:20]
-    ):
-        return "gives another diameter of the same pipes"
-    if is_only(column.heading[-1] if column.heading else "", _DERIVED, f"{DIAMETER}|bound|limit|allow\\w+"):
-        return "gives a limit or a statistic"
+    is_other = has_word(title, _OTHER_DIAMETER) and not all(
+        has_word(other.title, _OTHER_DIAMETER) for other in found[:20]
+    )
+    if (is_other or _is_derived(column)) and not _is_priced_design(column, rows, pipes.catalog):
+        return "gives another diameter of the same pipes" if is_other else "gives a limit or a statistic"
     if has_word(title, _EXISTING) and not has_word(title, _CHOSEN) and (pipes.existing or not problem):
         return "gives the existing diameters"
     has_duplicates = any(has_word(other.title, r"dup\w*|parallel") for other in found[:20])

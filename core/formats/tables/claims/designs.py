@@ -24,6 +24,8 @@ from .sizes import is_blank, share_of_sizes
 from .stated_costs import cost_by_its_size, stated_scale
 from .totals import Figures, costs_in, figures_of
 
+_SUMMARY = r"mean|average|median|std|sd"
+
 
 class Designs:
     """Of one block."""
@@ -82,6 +84,7 @@ class Designs:
                 raise
             figures = {column.at: {} for column in candidates}
         claims = [column for column in candidates if column in designs or costs_in(figures[column.at])]
+        claims = [column for column in claims if column in designs or not has_word(column.title, _SUMMARY)]
         shared = set.intersection(*(set(column.heading) for column in claims)) if len(claims) > 1 else set()
         stated = {column.unit for column in self.designs} - {None}
         usual = stated.pop() if len(stated) == 1 else None

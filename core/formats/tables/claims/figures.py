@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from ....base.errors import InputError
@@ -14,12 +14,14 @@ from ..grids.cells import CURRENCY, DIGITS, last_digit, unmarked
 from ..headings import COST, MONEY, PIPE, has_word, index_named, is_only, outside_brackets, scale_in, words
 
 _TOTAL = r"total|sum|summe|gesamt\w*|totalcost|objective|obj|fitness|σ|investment|expenditure"
+_OTHER_COST = r"penalty|penali[sz]ed|energy|operat\w+|maintenance|carbon|damage"
 _NOT_THE_COST = (
+    rf"{_OTHER_COST}|computation\w*|cpu|"
     r"average|avg|mean|median|worst|max|maximum|std|sd|deviation|variance|savings?|saved|difference|diff|gap|"
-    r"reduction|increase|ratio|relative|above|penalty|evaluations?|iterations?|time|rank|unit|runs|known|bound|index"
+    r"reduction|increase|ratio|relative|above|evaluations?|iterations?|time|rank|unit|runs|known|bound|index"
 )
 _STATISTIC = (
-    rf"{COST}|{_TOTAL}|{_NOT_THE_COST}|nfes?|fes|evals?|cpu|seconds|generations?|population|feasib\w+|pressures?|"
+    rf"{COST}|{_TOTAL}|{_NOT_THE_COST}|nfes?|fes|evals?|seconds|generations?|population|feasib\w+|pressures?|"
     r"heads?|nodes?|resilience|reliability|year|references?|source|min|minimum|best|success|seed|ω|omega|hazen|notes?"
 )
 
@@ -47,6 +49,12 @@ def is_cost(label: str) -> bool:
         return False
     money = f"grand|{PIPE}|value|function|usd|eur|k|millions?|thousands?|x"
     return has_word(label, f"{COST}|gesamtkosten") or is_only(label, _TOTAL, money) or _is_money(label)
+
+
+def without_wider_totals(costs: dict[str, str], labels: Iterable[str]) -> dict[str, str]:
+    """A total that takes in a penalty, or the cost of energy, is not the claim if that has a row too."""
+    parts = {label: cell for label, cell in costs.items() if not has_word(label, _TOTAL)}
+    return parts if parts and any(has_word(label, _OTHER_COST) for label in labels) else costs
 
 
 def _is_money(label: str) -> bool:

@@ -14,6 +14,7 @@ from .pipes import Pipes
 
 _VARIABLE = re.compile(r"(?i)(x|v|dv|var\w*?|gene|d|dia\w*?|size|pipe|p)?[-_ \[(]*(\d+)[\])]?(?: ?[(\[].*)?")
 
+_COUNTED = ("x1", "x_1", "x[1]", "var1", "dv1", "gene1")  # signs of numbered variables
 _ONE_HEADING = re.compile(
     r"(?i)(network resilience|(network )?resilience index|total cost|\w+ no\.?|pipe \S+)( [(\[].*)?"
 )
@@ -30,6 +31,7 @@ class Header(NamedTuple):
 def front_header(table: Table, pipes: Pipes, is_front: bool) -> Header | None:
     """With `is_front`, a table that states no index will do."""
     top = [row for row in (*table.head[-3:], *table.rows[:2]) if not is_caption(row)]
+    is_front |= any(cell.lower() in _COUNTED for row in top for cell in row.cells if len(row.cells) > 3)
     if not (pipes.decided and table.rows and (is_front or any(map(_names_index, top)))):
         return None
     for at, row in enumerate(top):

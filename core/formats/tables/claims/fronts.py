@@ -19,9 +19,9 @@ from .entries import choices_in
 from .figures import Cost, is_cost, is_statistic, own_constants, read_index, the_cost
 from .front_header import Header, front_header
 from .pipes import Pipes
-from .reader import notes_on, refuse_options
+from .reader import holds_options, notes_on, refuse_options
 from .rows import Rows, refuse_repeats
-from .sizes import SizeReader, amounts, bare, could_be_options, from_options, is_blank, share_of_sizes
+from .sizes import SizeReader, amounts, bare, from_options, is_blank, share_of_sizes
 from .stated_costs import stated_scale
 from .totals import costs_in
 
@@ -30,12 +30,14 @@ _SAMPLE = 25  # rows that settle the scale of the costs
 
 
 def front_in(table: Table, pipes: Pipes, hints: Hints) -> list[Found] | None:
-    """None if the table is no front."""
+    """None if the table is no front. Columns such as x0, x1 are read here even so."""
     header = front_header(table, pipes, hints.is_front)
     if header is None or pipes.problem is None:
         return None
     reader = _FrontReader(table, header, pipes, pipes.problem, hints)
-    return reader.found() if reader.index is not None or hints.is_front else None
+    if reader.index is not None or hints.is_front:
+        return reader.found()
+    return [each._replace(front=None) for each in reader.found()] if header.is_by_position else None
 
 
 class _FrontReader:
@@ -145,7 +147,7 @@ class _FrontReader:
         first, written = self.hints.options_from, [row.cell(at) for row in rows for at in places]
         column = column_of(0, ("Diameter",) if self.header.unit else (), written, self.header.unit)
         cells, unit = column.cells, column.unit
-        if first is not None and (not unit or could_be_options(cells, self.problem)):
+        if first is not None and holds_options(column, self.problem):
             cells = ["" if is_blank(cell) else cell for cell in cells]
             sizes = SizeReader(cells, None, None, NumberStyle())
         else:

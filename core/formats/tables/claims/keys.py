@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
-from ....base.errors import InputError
+from ....base.errors import InputError, listing
 from ..headings import (
     COST,
     DIAMETER,
     METHOD,
+    NODE,
+    PIPE,
     QUANTITY,
     has_word,
     is_key,
@@ -33,12 +35,25 @@ def key_columns(table: Table, columns: list[int], pipes: Pipes) -> list[int]:
             if name
         ]
 
+    def lists_pipes(column: int, keys: list[int]) -> bool:
+        title, cells = " ".join(table.headings[column]), labels(column)
+        if has_word(title, f"{DIAMETER}|{NODE}|from|start|end") or title.lower() == "to" or len(cells) < 3:
+            return False
+        if not (keys or has_word(title, PIPE)) or len(set(cells)) < len(cells):
+            return False
+        ids = [pipes.one(cell) or pipes.duplicated(cell) for cell in cells]
+        return all(ids) and all(ids != known(key) for key in keys)
+
     free = [at for at in columns if not any(has_word(cell, _NO_PIPES) for cell in table.headings[at][-1:])]
     for is_heading in (is_pipe_key, is_numbering):
         keys = [at for at in columns if any(map(is_heading, table.headings[at][-2:]))]
         keys = [at for at in keys if is_heading(table.headings[at][-1]) or at in free]
         if is_heading is is_numbering:
             keys = [at for at in keys if not any(map(is_node_key, table.headings[at]))]
+            # `No.` may only count the rows, beside a column such as `Parallel to`.
+            rivals = [at for at in columns if at not in keys and lists_pipes(at, keys[:1])]
+            if rivals and len(keys) < 2:
+                return _rival(table, rivals, keys)
         if len(keys) > 1 and keys[1] == keys[0] + 1:
             keys = [at for at in keys if known(at)] or keys
             if len(keys) > 1 and labels(keys[0]) != labels(keys[1]):
@@ -66,6 +81,16 @@ def key_columns(table: Table, columns: list[int], pipes: Pipes) -> list[int]:
         if columns[:1] == keys[:1] and (table.header or (found >= pipes.required and not is_ragged))
         else []
     )
+
+
+def _rival(table: Table, rivals: list[int], keys: list[int]) -> list[int]:
+    titles = [" ".join(table.headings[at]) for at in (*rivals, *keys)]
+    if len(rivals) > 1 or not has_word(titles[0], f"{PIPE}|parallel|dup\\w*"):
+        raise InputError(
+            f"more than one column could hold the pipe IDs: {listing(map(repr, titles))}; head one `Pipe`",
+            line=table.body[0].line,
+        )
+    return rivals
 
 
 def owned_columns(table: Table, columns: list[int], keys: list[int]) -> Iterator[tuple[int, list[int]]]:

@@ -51,13 +51,21 @@ class Pipes:
         """The existing pipe whose duplicate this names."""
         if not self.existing or self.one(label):
             return None
-        bare = _PREFIX.sub("", unmarked(label).strip("[]() "))
+        bare = _PREFIX.sub("", re.sub(r"(?<=\w) ?\(.*\)$", "", unmarked(label)).strip("[]() "))
         name = self.one(
             str(int(bare) - 100)
             if re.fullmatch(r"1\d\d", bare)
             else re.sub("(?i)(_new|['\u2032])$", "", bare)
         )
         return name if name in self.existing else None
+
+    def all_duplicated(self, label: str) -> list[str]:
+        """The same for a range, such as 101–106."""
+        ends = _RANGE.fullmatch(label)
+        is_range = ends is not None and 100 < int(ends[2]) < int(ends[3]) < 200
+        labels = map(str, range(int(ends[2]), int(ends[3]) + 1)) if ends and is_range else [label]
+        names = [self.duplicated(each) or "" for each in labels]
+        return names if all(names) else []
 
     def by_their_ends(self, labels: list[str]) -> dict[str, list[str]]:
         """Some tables call a pipe by its two nodes, which looks like a range."""

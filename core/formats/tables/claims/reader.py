@@ -32,7 +32,7 @@ class ColumnReader:
         refuse_slips(column, self.rows, self.pipes, len(self.designs) == 1)
         if problem and problem.stations and any(has_word(other.title, r"pump\w*") for other in self.columns):
             raise InputError('a table gives no pumping heads; use JSON with "pump_heads"')
-        if problem and first is not None and (could_be_options(column.cells, problem) or not column.unit):
+        if problem and first is not None and holds_options(column, problem):
             cells = ["" if is_blank(cell) else cell for cell in column.cells]
             numbers = self._solution(cells, SizeReader(cells, None, None, NumberStyle()))
             return replace(from_options(problem, numbers, first), reading=Reading(options_from=first))
@@ -73,6 +73,13 @@ def notes_on(sizes: SizeReader, rows: Rows) -> Iterator[str]:
     if rows.duplicates:
         name, entry = rows.duplicates[0]
         yield f"pipe {entry.label} was read as the duplicate of pipe {name}, and so on"
+
+
+def holds_options(column: Column, problem: Problem) -> bool:
+    """Beside columns of option numbers, another may still give sizes."""
+    catalog = problem.require_catalog()
+    are_sizes = column.unit or share_of_sizes(column.cells, catalog.diameter_unit, catalog) == 1
+    return could_be_options(column.cells, problem) or not are_sizes
 
 
 def refuse_options(column: Column, unit: str | None, problem: Problem) -> None:

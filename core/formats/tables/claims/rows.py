@@ -48,8 +48,8 @@ def sorted_rows(block: Block, pipes: Pipes) -> Rows:
         label = entry.label
         if named := ends.get(label) or pipes.named(label):
             rows.pipes.append((named, entry))
-        elif twin := pipes.duplicated(label):
-            rows.duplicates.append((twin, entry))
+        elif twins := pipes.all_duplicated(label):
+            rows.duplicates += [(twin, entry) for twin in twins]
         elif OTHERS.fullmatch(label) and pipes.index:
             others.append(entry)
         elif is_statistic(label) and not STATED_COST.fullmatch(label):

@@ -10,7 +10,7 @@ from ....base.units import DIAMETER_UNITS
 from ....model.problem import Problem
 from ....model.solution import Solution
 from ..grids.grid import Grid
-from ..headings import DIAMETER, words
+from ..headings import DIAMETER, index_named, words
 from ..layout import Table
 from ..parting import tables_in
 from ..prices.price_list import is_price
@@ -36,6 +36,7 @@ def claims_in(grids: Iterable[Grid], problem: Problem | None, hints: Hints) -> l
     compared: list[list[tuple[Table, Found]]] = []  # beside designs they may be about any network
     faults: list[tuple[Table, InputError]] = []
     fronts: list[tuple[Table, Found]] = []
+    has_points = False
     for table in (table for grid in grids for table in tables_in(grid)):
         try:
             if front := front_in(table, pipes, hints):
@@ -45,6 +46,7 @@ def claims_in(grids: Iterable[Grid], problem: Problem | None, hints: Hints) -> l
         except InputError as error:
             faults.append((table, error))
             continue
+        has_points |= not new and any(index_named(cell) for row in table.header for cell in row.cells)
         if not new and (costs := list(bare_costs(table, problem))):
             compared.append([(table, each) for each in costs])
         for block in unstacked(new[0], pipes) if len(new) == 1 else new:
@@ -76,6 +78,8 @@ def claims_in(grids: Iterable[Grid], problem: Problem | None, hints: Hints) -> l
             raise InputError(
                 f"no table has a design, and {places} all have costs; keep the one for this network"
             )
+        if has_points:
+            raise InputError("the table gives a front's points, which can't be checked without their designs")
         raise InputError(f"no column holds a design: {notes[0].partition(', so')[0]}" if notes else NO_HEADER)
     passed = [f"{table.place} was passed over: {error}" for table, error in faults]
     passed += [

@@ -57,6 +57,15 @@ def share_of_sizes(cells: Iterable[str], unit: str, catalog: Catalog, by_bore: b
     return fitting / laid if laid else 0.0
 
 
+def _cut_short(cells: list[str], unit: str, catalog: Catalog) -> dict[str, float]:
+    """Some tables drop the fraction of a millimetre throughout, and print 304.8 as 304."""
+    sizes = [float(f"{size:.10g}") for size in catalog.nominal_diameter / DIAMETER_UNITS["mm"]]
+    cut = {str(int(size)): size for size in sizes}
+    printed = {bare(cell) for cell in set(cells) if not is_blank(cell)} - {"0"}
+    is_cut = unit == "mm" and len(cut) == len(sizes) and len(printed) > 2 and printed <= cut.keys()
+    return cut if is_cut and not catalog.has_bores else {}
+
+
 class SizeReader:
     """Reads the cells of one column, and keeps what it had to round."""
 
@@ -68,6 +77,7 @@ class SizeReader:
         self.by_bore = False
         self._is_sure = unit is not None or any(len(amounts(cell)) == 1 for cell in set(cells))
         self._read: dict[str, Choice] = {}
+        self._cut = _cut_short(cells, self.unit, catalog) if catalog else {}
         if catalog and catalog.has_bores:
             self.by_bore = (
                 share_of_sizes(cells, self.unit, catalog, True)
@@ -86,7 +96,7 @@ class SizeReader:
 
     def _choice(self, cell: str, what: str) -> Choice:
         text = bare(cell)
-        if NO_PIPE.fullmatch(text) or CLEANING.fullmatch(text):
+        if NO_PIPE.fullmatch(text) or CLEANING.fullmatch(text) or text.lower() == "no":
             return CLEAN if CLEANING.fullmatch(text) else 0
         numbers = readings(text)
         sizes = (
@@ -102,7 +112,7 @@ class SizeReader:
         else:
             value = read_amount(text, f"the diameter of {what}", self.style)
             at = [plain_number(number) for number in numbers].index(value)
-        value, size = plain_number(numbers[at]) or 0.0, sizes[at] if sizes else None
+        value, size = plain_number(numbers[at]) or 0.0, self._cut.get(text, sizes[at] if sizes else None)
         if size is not None and size != value and not self.by_bore:
             self.rounded[text] = size
         return value if size is None else size

@@ -11,7 +11,7 @@ from ..grids.cells import is_number, is_value
 from ..headings import COST, has_word, is_only
 from .blocks import Block
 from .columns import Column
-from .figures import is_cost
+from .figures import is_cost, without_wider_totals
 from .rows import Rows
 from .sizes import amounts, is_blank
 from .stated_costs import cost_in_heading, costs_beside
@@ -20,11 +20,12 @@ Figures = dict[str, str]  # cells by the label of their row
 
 
 def costs_in(figures: Mapping[str, str]) -> Figures:
-    return {
+    costs = {
         label: cell
         for label, cell in figures.items()
         if is_cost(label) and not is_blank(cell) and re.search(r"[\d=#]", cell)
     }
+    return without_wider_totals(costs, figures)
 
 
 def figures_of(block: Block, rows: Rows, columns: list[Column], claims: list[Column]) -> dict[int, Figures]:
@@ -55,6 +56,8 @@ def figures_of(block: Block, rows: Rows, columns: list[Column], claims: list[Col
     for claim in claims:
         if not costs_in(figures[claim.at]):
             figures[claim.at] |= cost_in_heading(claim)
+        if omega := re.search(r"(?i)(?<!\w)(?:ω|omega|w|α) ?= ?(\d+[.,]\d+)", claim.title):
+            figures[claim.at].setdefault("ω", omega[1])
     return figures
 
 

@@ -27,8 +27,9 @@ _MARK = re.compile(
     r"(?i)(?<=[\w\")\]])(?: ?[*\u2217†‡§¶]+|\^\d)$|(?<=\d)(?: ?[a-h](?:,[a-h])*\)?| ?[(\[][a-h][)\]])$"
 )
 _SIZE = re.compile(
-    rf'(?i)(?:(?:dn|[ø⌀φ]|dup[a-z]*\.?|parallel|new):? ?)?({DIGITS}) ?([a-z]+\.?|"|\u2033|\'\')?'
+    rf'(?i)(?:(?:dn|[ø⌀φ]|dup[a-z]*\.?|parallel|new):? ?)?({DIGITS}) ?([a-z]+\.?|"|\u2033|\'\'?|\u2032)?'
 )
+_PRIMES = {"\u2033": "in", "''": "in", "\u2032": "ft", "'": "ft"}
 _FIGURE = re.compile(
     rf"(?i)(?:(?:us|a)?[$€£¥₩₹]|rs\.?|usd|eur)? ?{DIGITS}(?: ?[×x*·] ?10\^?\d+)?"
     r" ?\(?(?:[kmb]|bn|million|thousand)? ?(?:[$€£¥₩₹%]|usd|eur|won|units|rupees)?\)?"
@@ -58,7 +59,7 @@ def _from_math(math: re.Match[str]) -> str:
 
 
 def without_raised(cell: str) -> str:
-    cell = re.sub(r"(?<![\d.])10 ?\^\{(\d)\}", r"10^\1", cell)
+    cell = re.sub(r"(?<![\d.])10 ?\^\{(-?\d)\}", r"10^\1", cell.replace("{\u2212", "{-"))
     cell = re.sub(r"[ .·×]?\b(k?m|ft|s)\^\{[-\u2212]1\}", r"/\1", cell)
     cell = re.sub(r"(?<!\d )\b([cm]?m|ft)\^\{([23])\}", r"\1\2", cell)  # an area or a volume
     return " ".join(re.sub(r"\^\{[^{}]*\}|(?<=\d)\^[a-z*†‡]\^?$", "", cell).split())
@@ -72,7 +73,7 @@ def unmarked(cell: str) -> str:
 def split_unit(cell: str) -> tuple[str, str | None]:
     """`300 mm` as the number and the unit, and `DN 300` as the number."""
     match = _SIZE.fullmatch(cell)
-    unit = find_length_unit(re.sub("\u2033|''", '"', match[2])) if match and match[2] else None
+    unit = find_length_unit(_PRIMES.get(match[2], match[2])) if match and match[2] else None
     return (match[1], unit) if match and (unit or not match[2]) else (cell, None)
 
 

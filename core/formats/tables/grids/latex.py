@@ -29,6 +29,7 @@ def latex_grids(text: str) -> list[Grid]:
     text = _HIDDEN.sub(
         lambda m: m[0] if len(m[0]) == 2 and m[0][0] == "\\" else "\n" * m[0].count("\n"), text
     )
+    text = text.partition("\\end{document}")[0]
     spans = list(_environments(text))
     lines = text[:100_000].split("\n")
     bare = sum("&" in line and "\\\\" in line for line in lines)

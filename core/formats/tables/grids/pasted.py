@@ -58,7 +58,7 @@ def _belongs_to(before: str, token: str) -> bool:
         return True
     if not is_number(before):
         return False
-    is_group = re.fullmatch(r"0\d\d", token) and re.fullmatch(r"[\d ]+", before)  # 1 000
+    is_group = re.fullmatch(r"0\d\d([.,]\d+)?", token) and re.fullmatch(r"[\d ]+", before)  # 1 000
     return bool(
         is_group or find_length_unit(token) or re.fullmatch(r"[a-h*†‡×$€£]|×10\S+|M\$?|million", token)
     )

@@ -4,9 +4,10 @@ import re
 
 from ....base.errors import InputError
 
-_COMMAND = re.compile(r"\\([a-zA-Z]+\*?|.)|\^", re.DOTALL)
+_COMMAND = re.compile(r"\\([a-zA-Z]+\*?|.)|\^|(?<=\d)_(?=\{)", re.DOTALL)
 _BRACE = re.compile(r"\\.|[{}]", re.DOTALL)
 _OPTIONS = re.compile(r"(?:\s*(?:\[[^\[\]]{0,200}\]|\([lr]{1,2}(?:\{[^{}]*\})?[lr]?\)))*\s*")
+_OWN_OPTIONS = re.compile(r"(?:\[[^\[\]]{0,200}\])+(?=\{)")
 _DEFINITION = re.compile(
     r"\\(?:(?:re)?newcommand|providecommand|def)\*?\s*\{?\\([a-zA-Z]+)\}?((?:\[\d\]|#\d)*)(?=\s*\{)"
 )
@@ -19,12 +20,12 @@ _SILENT = {
     for count, names in enumerate(
         (
             "toprule midrule bottomrule addlinespace footnotemark makecell thead shortstack num si unit "
-            "tablenum",
+            "tablenum hdashline makebox framebox",
             "label footnote tablefootnote tnote tmark cellcolor rowcolor color textcolor colorbox phantom "
             "hphantom vphantom hspace vspace cmidrule cline hhline noalign rotatebox raisebox parbox "
             "scalebox sout st deleted DIFdel DIFdelFL cancel arrayrulecolor end rowfont Xhline "
             "SetCell SetRow "
-            "href TblrNote footref",
+            "href TblrNote footref ref eqref tabularnote tablenotemark cdashline",
             "rule multicolumn multirow resizebox setlength fontsize begin Xcline",
             "specialrule",
         )
@@ -34,7 +35,9 @@ _SILENT = {
 # What is printed between the first two arguments.
 _BETWEEN = {"numrange": "\u2013", "SI": " ", "qty": " ", "diagbox": "/", "backslashbox": "/", "frac": "/"}
 _SYMBOLS = {
-    **dict.fromkeys(("\\", ",", ";", ":", " ", "\n", "quad", "qquad", "newline"), " "),
+    **dict.fromkeys(
+        ("\\", ",", ";", ":", " ", "\n", "quad", "qquad", "newline", "thinspace", "enspace"), " "
+    ),
     **{mark: mark for mark in "&%#_"},
     **{"$": "\0", "textdollar": "\0", "euro": "€", "texteuro": "€", "pounds": "£", "times": "×", "cdot": "×"},
     **{
@@ -108,10 +111,11 @@ def tex_text(source: str) -> str:
                 at = argument(source, at)[1]
             at = skip_options(source, at) if _SILENT[name] == 0 or name == "multirow" else at
         else:
-            parts.append(_SYMBOLS.get(name, ""))
-    # Two arguments of an unknown command must not run together into one number.
-    text = re.sub(r"(?<=\d)\}\{(?=\d)", "|", "".join([*parts, source[at:]]))
-    text = re.sub(r"[{}$]", "", text).replace("~", " ")
+            parts.append(_SYMBOLS.get(name, "\3" * name.isalpha()))
+            at = options.end() if (options := _OWN_OPTIONS.match(source, at)) and name not in _SYMBOLS else at
+    # An unknown command may print anything, so the digits around it must not run together into one number.
+    text = re.sub(r"(?<=\d)(?:\}\{|[{}$]*\x03[\x03{}$ ]*)(?=\d)", "|", "".join([*parts, source[at:]]))
+    text = re.sub(r"[{}$\x03]", "", text).replace("~", " ")
     text = text.replace("---", "\u2014").replace("--", "\u2013")
     return text.replace("\0", "$").replace("\1", "^{").replace("\2", "}")
 

@@ -14,7 +14,7 @@ from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.utils import column_index_from_string
 
 from ....base.errors import InputError, listing
-from .cells import plain
+from .cells import is_number, plain
 from .grid import MAX_COLUMNS, Grid, Row
 
 MAX_UNPACKED_BYTES = 64 * 2**20
@@ -101,13 +101,20 @@ def _text(cell: Any, formula: object) -> str:
         return plain("".join(f"^{{{part}}}" if _is_raised(part) else str(part) for part in value))
     if isinstance(value, bool) or not isinstance(value, int | float):
         return plain(str(value))
+    return _as_shown(value, (cell.number_format or "").partition(";")[0])
+
+
+def _as_shown(value: float, number_format: str) -> str:
+    """With the format's scale, unit and trailing zeros, which a reader sees. No digit is rounded away."""
+    pattern = re.sub(r'"[^"]*"|\\.|\[[^\]]*\]', "", number_format)
+    thousands = re.search(r"[0#](,+)(?![,0#])", pattern)
+    value *= 100 if "%" in pattern else 1000.0 ** -len(thousands[1]) if thousands else 1
     text = f"{value:.15g}"
-    if "e" in text:
-        return text
-    # The zeros that the cell shows are digits printed.
-    shown = re.search(r"0\.(0+)(?![0,%E])", cell.number_format or "")
-    decimals = max(len(text.partition(".")[2]), len(shown[1]) if shown else 0)
-    return f"{value:.{decimals}f}"
+    if "e" not in text:
+        shown = re.search(r"0\.(0+)(?![0E])", pattern)
+        text = f"{value:.{max(len(text.partition('.')[2]), len(shown[1]) if shown else 0)}f}"
+    suffix = re.sub(r'["\\$€£ ]', "", re.split(r"[0#],*", number_format)[-1])
+    return f"{text} {suffix}" if suffix and len(suffix) < 8 and is_number(f"{text} {suffix}") else text
 
 
 def _is_raised(part: object) -> bool:

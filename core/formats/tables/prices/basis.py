@@ -7,13 +7,13 @@ from ....base.errors import InputError
 from ....base.units import FOOT, find_length_unit
 from ..headings import has_word, scale_in
 
-PIECE = r"pieces?|pcs?|each|ea|sticks?|coils?|rolls?|stück"
+PIECE = r"pieces?|pcs?|each|ea|sticks?|coils?|rolls?|bundles?|packs?|stück"
 _METRES = {
-    **dict.fromkeys(("m", "lm", "ml", "rm", "lfm", "lfd", "metro", "mètre"), 1.0),
+    **dict.fromkeys(("m", "lm", "ml", "rm", "rmt", "lfm", "lfd", "metro", "mètre"), 1.0),
     **dict.fromkeys(("ft", "lf", "'"), FOOT),
     **dict.fromkeys(("yd", "yard", "yards"), 3 * FOOT),
     **dict.fromkeys(("mile", "miles"), 5280 * FOOT),
-    "km": 1000.0,
+    **dict.fromkeys(("km", "kilometre", "kilometer"), 1000.0),
 }
 _COUNT = r"(?<![\w.,^])(?P<count>\d{1,3}(?:,000)?(?:[.,]\d\d?)?|1000)[- ]?"
 _PER = r"(?:/|\b(?:per|pro|por|par|je)\b)\s*(?:lin\w*\.? |running |unit )?"
@@ -38,6 +38,8 @@ def basis_in(heading: str) -> tuple[float | None, Length | None]:
     unit_left = r"(?:/|\bper )\s*(?:in|inch|[cm]m|kg)\b|\b(?:m|ft)[23]\b"
     if re.search(unit_left, rest) or (not length and has_word(rest, r"ft|f(oo|ee)t|km|yd")):
         raise for_one_unit(heading)
+    if re.search(r"10 ?\^? ?[-\u2212]\d\b|\bmil\b", rest):  # each is read both ways
+        raise InputError(f"{heading[:40]!r}: the scale is in doubt; write `thousand`, `million` or none")
     return scale_in(text if re.search(r"\b(p|ct?)/", text) else rest), length
 
 

@@ -31,8 +31,9 @@ def size_field(fields: list[Field]) -> Field:
         f.is_numeric for f in found
     ):
         metres = [np.array(f.amounts("the diameter")) * DIAMETER_UNITS[unit_of(f) or "mm"] for f in found]
-        if all(np.allclose(metres[0], other, rtol=0.001) for other in metres):  # the same, in two units
-            return found[0]
+        if all(np.allclose(metres[0], other, rtol=0, atol=0.00051) for other in metres):  # in two units
+            is_exact = all(np.allclose(metres[0], other, rtol=1e-5) for other in metres)
+            return found[0] if is_exact else next((f for f in found if unit_of(f) == "in"), found[0])
     if len(found) > 1:
         raise InputError(
             f"more than one column could hold the diameters: {listing(repr(f.title[:40]) for f in found)}; "
@@ -58,7 +59,10 @@ def bores(size: Field, fields: list[Field], unit: str | None) -> tuple[Floats | 
         return bool(((ratio > 0.6) & (ratio < 1.3)).all())
 
     found = [
-        f for f in others if _is_bore(f) or (is_only(f.title.replace(".", ""), "id|int", SIZE) and is_near(f))
+        f
+        for f in others
+        if _is_bore(f)
+        or (is_only(f.title.replace(".", ""), "id|int", f"{SIZE}|min|avg|average|mean") and is_near(f))
     ]
     if len(found) > 1:
         names = listing(repr(field.title[:40]) for field in found)
@@ -100,7 +104,9 @@ def bores(size: Field, fields: list[Field], unit: str | None) -> tuple[Floats | 
 def _is_bore(field: Field) -> bool:
     """A nominal bore is a name."""
     title = field.title
-    inner = has_word(title.replace(".", ""), "id|int|actual|effective|hydraulic") and mentions(title, SIZE)
+    inner = has_word(
+        title.replace(".", ""), "id|int|actual|effective|hydraulic|clear|net|real|true"
+    ) and mentions(title, SIZE)
     inner = inner or has_word(title, BORE) or bool(re.match(r"(?i)d_i\b", title))
     return inner and not (
         has_word(field.heading[-1], "nominal|dn") or has_word(title, _NO_DIAMETER) or _is_outer(field)

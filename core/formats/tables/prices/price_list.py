@@ -94,6 +94,7 @@ def _upright(table: Table) -> Table:
 def _fields(table: Table, headings: list[tuple[str, ...]]) -> list[Field]:
     """Blocks with the same headings, side by side, go one below the other."""
     rows = [row for row in table.body if (has_figures(row) and len(row.filled) > 1) or is_number(row.text)]
+    rows = [row for row in rows if not re.fullmatch(r"(?i)(total|sum)\W*", row.filled[0])]
     for row in rows:
         if len(row.cells) > len(headings) and (table.grid.delimiter or is_number(row.cells[len(headings)])):
             raise InputError(

@@ -200,6 +200,45 @@ TWO_LOOP = {
         + "Cost,419000,389000\nSaving (%),0,7.2",
         BOTH,
     ),
+    "a total with a penalty": (
+        "Pipe,GA,PSO\n" + lines("{},{},{}", A, B) + "Cost,419000,389000\nPenalty,0,5e4\nTotal,419000,439000\n"
+        "Computational cost,12,50",
+        BOTH,
+    ),
+    "the costs under a subheading": (
+        "Pipe,GA,PSO\n" + lines("{},{},{}", A, B) + "Cost (ten thousand $),,\nBest,41.9,38.9\nMean,43,40",
+        BOTH,
+    ),
+    "methods named like bounds and bores": (
+        "Pipe,Lower bound,Inner loop,GA\n" + lines("{0},{1},{2},{1}", A, B) + "Cost,419000,389000,419000",
+        [("Lower", A, 419_000), ("Inner", B, 389_000), ("GA", A, 419_000)],
+    ),
+    "a price list and settings at the side": (
+        "Pipe,GA,,Diameter,Cost ($/m),,,\n"
+        + lines(
+            "{0},{1},,{2},{2}0,,{3}", A, [1, 2, 3, 4, 6, 8, 10, 12], ["", "Ants,100", "Runs,10", *[""] * 5]
+        ),
+        ONE,
+    ),
+    "numbered variables": (
+        f"Run,{_along(f'x{n}' for n in range(8))},Cost\nGA,{_along(A)},419000\nPSO,{_along(B)},389000",
+        BOTH,
+    ),
+    "millimetres cut short": ("Pipe,D (mm)\n" + lines("{},{}", map(int, MM_A)), ONE),
+    "marks and boxes of other packages": (
+        _tabular(
+            r"Pipe & GA & PSO \\",
+            lines(
+                r"\cdashline{{1-3}} {} & ${}_{{1}}$\tabularnote{{2}} & \makebox[1cm][r]{{\hl[2]{{{}}}}} \\",
+                A,
+                B,
+            ),
+            r"Cost $\times 10^{-5}$ & 4.19 & 3.89",
+        )
+        + r"\end{document}"
+        + _tabular(r"Pipe & Draft \\", lines(r"{} & {} \\", B)),
+        BOTH,
+    ),
     "continuous sizes": (
         "Pipe,GA,NLP\n" + lines("{0},{1},{1}.3", A),
         [("GA", A, None), ("NLP", [None] * 8, None)],
@@ -220,6 +259,9 @@ NEW_YORK = {
     "across": f"Duplicated pipe & {_along(NYT, ' & ')} \\\\\n"
     f"Diameter (in) & {_along(NYT.values(), ' & ')} \\\\\n",
     "across by number": f"Solution,{_along(100 + pipe for pipe in NYT)}\nOurs,{_along(NYT.values())}",
+    "counted rows": "No.,Parallel to,Diameter\n" + lines("{},{},{}", NYT, NYT.values()),
+    "new pipes beside old": "New pipe,Parallel to pipe,Size\n" + lines("2{},{},{}", NYT, NYT.values()),
+    "ranges of duplicates": "Pipe,GA\n101-106,no\n107 (7),144\n116-117,96\n118,84\n119,72\n121,72",
     "feet": "Pipe,Diameter (ft)\n" + lines("{},{}", [size // 12 for size in TUNNELS]),
 }
 
@@ -279,6 +321,11 @@ def test_a_pipe_that_is_cleaned_or_left_gets_no_duplicate(text, tmp_path):
             + lines("{},{}", [s or own for s, own in zip(TUNNELS, NYT_EXISTING, strict=True)]),
             "duplicate of that size or none.*--column",
         ),
+        ("nyt", "No.,Main,Size\n" + lines("{},{},{}", NYT, NYT.values()), "pipe IDs: 'Main', 'No.'"),
+        ("two-loop", _tabular(r"Pipe & GA \\", lines(r"{} & {}\fn{{1}} \\", A)), r"'18\|1'"),
+        ("two-loop", "Pipe,GA,PSO\n" + lines("{},{} PVC,{}", A, B), "'GA', 'PSO'"),
+        ("two-loop", "Pipe,GA,PSO\n" + lines("{},{},{}", A, [*"〃" * 4, 14, *"〃" * 3]), "'GA', 'PSO'"),
+        ("two-loop", "Cost,In\n419000,0.153\n494000,0.342", "can't be checked without their designs"),
         ("nyt", "Pipe,Diameter\n7,144\n107,120", "listed twice"),
         ("nyt", "Pipe,Diameter\n7,144\nSixteen,96", "unknown pipe Sixteen"),
         ("nyt", "Pipe,Diameter\n7,144\n,96", "no pipe ID"),
@@ -330,6 +377,11 @@ def test_a_claim_matches_if_the_true_cost_rounds_to_it(label, cell, matches, tmp
 def test_a_row_gives_the_authors_own_constants(rows, constants, tmp_path):
     (found,) = claims(tmp_path, "Pipe,Size\n" + lines("{},{}", A) + rows, "two-loop")
     assert tuple(vars(found.claim.headloss).values()) == pytest.approx(constants)
+
+
+def test_a_heading_gives_the_authors_own_constants(tmp_path):
+    found = claims(tmp_path, "Pipe,GA (ω = 10.5088),GA (w=10.9031)\n" + lines("{},{},{}", A, B), "two-loop")
+    assert [each.claim.headloss.omega for each in found] == [10.5088, 10.9031]
 
 
 @pytest.mark.parametrize(("network", "first", "text", "design"), [

@@ -4,6 +4,7 @@ import io
 import zipfile
 
 import pytest
+from openpyxl import load_workbook
 
 import wdnbench as wb
 from support.commands import run
@@ -53,6 +54,20 @@ def test_a_formula_counts_by_its_saved_value_and_is_refused_without_one(tmp_path
     with pytest.raises(wb.InputError, match=r"=SUM.*no saved value"):
         claims(tmp_path, content, "two-loop")
     (found,) = claims(tmp_path, _edited(content, b"Z8)</f><v />", b"Z8)</f><v>419000</v>"), "two-loop")
+    assert (sizes(found.claim, "two-loop"), found.claim.cost) == (LOOP_A, 419_000)
+
+
+def test_a_cell_is_read_with_the_scale_and_the_unit_that_its_format_shows(tmp_path):
+    rows = [
+        ["Pipe", "GA"],
+        *((pipe, size * 25.4) for pipe, size in enumerate(LOOP_A, 1)),
+        ["Cost ($M)", 419_000],
+    ]
+    book, content = load_workbook(io.BytesIO(workbook(("Run", rows)))), io.BytesIO()
+    for cell in book.active["B"][1:]:
+        cell.number_format = "#,##0.0,," if cell.row == 10 else '0.0" mm"'
+    book.save(content)
+    (found,) = claims(tmp_path, content.getvalue(), "two-loop")
     assert (sizes(found.claim, "two-loop"), found.claim.cost) == (LOOP_A, 419_000)
 
 
