@@ -21,6 +21,8 @@ def tables_in(grid: Grid) -> Iterator[Table]:
             row = Row(row.line, [f"{grid.delimiter} ".join(row.filled)])
         elif grid.delimiter == "," and len(row.cells) > 1 and is_caption(row):
             row = Row(row.line, [re.sub(r"(?<=\d), (?=\d{3})", ",", ", ".join(row.filled))])
+        elif head and not body and len(row.cells) > 1 and not "".join(row.cells).strip("-\u2013"):
+            continue  # a rule, or a row of no units
         if is_caption(row) or (body and _starts_table(row, body)):
             carried = [] if is_caption(row) else _carried(head, body)
             if body and not is_cut:

@@ -54,7 +54,9 @@ class Column:
 
     @property
     def is_diameter(self) -> bool:
-        return not self.is_quantity and mentions(self.title, f"{DIAMETER}|duplicates?|parallel")
+        is_text = not (self.is_empty or self.is_numeric or any(re.search(r"\d", c) for c in set(self.cells)))
+        title = " ".join(self.heading[-1:]) if is_text else self.title  # a heading may span the remarks too
+        return not self.is_quantity and mentions(title, f"{DIAMETER}|duplicates?|parallel")
 
     @property
     def is_empty(self) -> bool:
@@ -87,6 +89,8 @@ class Column:
 
 def column_of(at: int, heading: Heading, cells: list[str], caption_unit: str | None) -> Column:
     """Cells such as `18 (457)` give the size in inches and in millimetres, in either order."""
+    if all(re.fullmatch(r"\d+[.,]00?", cell) for cell in set(cells) if not is_blank(cell)):
+        cells = [re.sub("[.,]00?$", "", cell) for cell in cells]  # whole numbers, as programs write them
     pairs = {cell: re.fullmatch(r"(\S+) ?\((\S+)\)", cell) for cell in set(cells) if not is_blank(cell)}
     inches = {}
     for cell, pair in pairs.items():

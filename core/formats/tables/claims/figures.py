@@ -105,6 +105,8 @@ def read_cost(cell: str, label: str = "", about: float | None = None) -> Cost:
 def the_cost(cells: Mapping[str, str], about: float | None, caption: str = "") -> Cost | None:
     """Of several rows a total counts. Others must agree, as far as each is printed."""
     totals = {label: cell for label, cell in cells.items() if has_word(label, _TOTAL)}
+    if not any(has_word(label, COST) for label in totals):  # a bare `Total` may add up anything
+        totals = {} if any(is_only(label, COST) for label in cells) else totals
     costs = {
         label: read_cost(cell, label if scale_in(label) else f"{label} {caption}", about)
         for label, cell in (totals or cells).items()

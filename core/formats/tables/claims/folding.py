@@ -16,6 +16,11 @@ def continues(first: Block, second: Block, pipes: Pipes) -> bool:
     own, new = ({e.label for e in block.entries if is_id_like(e.label)} for block in (first, second))
     names, others = ([" ".join(h[-1:]).casefold() for h in block.headings] for block in (first, second))
     shared, is_beside = len(own & new), first.table is second.table
+    entries = second.entries
+    if is_beside and others[len(names) :] and others[: len(names)] == names:  # perhaps a column of remarks
+        if any(is_value(cell) for entry in entries for cell in entry.cells[len(names) :]):
+            return False
+        entries, others = [entry._replace(cells=entry.cells[: len(names)]) for entry in entries], names
     if len(names) != len(others) or not new or 2 * shared > min(len(own), len(new)):
         return False
     if sorted(names) != sorted(others) and (shared or not is_beside):
@@ -35,7 +40,7 @@ def continues(first: Block, second: Block, pipes: Pipes) -> bool:
     is_reordered = names != others and set(names) == set(others) and len(set(names)) == len(names)
     order = [others.index(name) for name in names] if is_reordered else range(len(names))
     first.entries += [
-        e._replace(cells=[e.cells[at] for at in order] + e.cells[len(order) :]) for e in second.entries
+        e._replace(cells=[e.cells[at] for at in order] + e.cells[len(order) :]) for e in entries
     ]
     return True
 

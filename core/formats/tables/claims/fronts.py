@@ -85,6 +85,7 @@ class _FrontReader:
         is_negated = 2 * sum(max(amounts(cell), default=0) < 0 for cell in claimed) > len(claimed)
         vague = title * (index_named(title) == "vague")
         self.notes += [f"the minus sign under {title!r} is taken as a minimiser's, and dropped"] * is_negated
+        self.notes += ["no column is headed as the cost"] * (not any(map(is_cost, self.others.values())))
         found, group, groups = [], "", self.group
         for row, design in zip(rows, designs, strict=True):
             group = group if groups is None else row.cell(groups) or group
@@ -112,7 +113,9 @@ class _FrontReader:
         first = row.filled[0]
         has_sizes = any(row.cell(at) for at in self.header.pipes)
         has_claim = any(is_value(row.cell(at)) for at, title in self.others.items() if at != self.label)
-        is_summary = bool(re.fullmatch(r"(?i)(mean|average|avg|median|std|sd|standard dev\w+)\W*", first))
+        is_summary = bool(
+            re.fullmatch(r"(?i)(total|sum|mean|average|avg|median|std|sd|standard dev\w+)\W*", first)
+        )
         if is_value(first) or is_id_like(first) or (has_claim and not is_summary):
             return has_sizes or not is_statistic(first)
         if any(map(is_value, row.cells)):

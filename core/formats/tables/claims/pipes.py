@@ -42,7 +42,7 @@ class Pipes:
             return label
         for written in (label, unmarked(label)) if self.index and len(label) < 300 else ():
             bare = re.sub(r"(?<=\w) ?\(.*\)$", "", written).strip("[]().: ")
-            for key in (written, bare, re.sub(r"[.,]0+$", "", bare), _PREFIX.sub("", bare)):
+            for key in (written, bare, _as_integer(bare), _PREFIX.sub("", bare)):
                 if name := self._loosely.get(key.casefold()):
                     return name
         return None
@@ -53,8 +53,8 @@ class Pipes:
             return None
         bare = _PREFIX.sub("", re.sub(r"(?<=\w) ?\(.*\)$", "", unmarked(label)).strip("[]() "))
         name = self.one(
-            str(int(bare) - 100)
-            if re.fullmatch(r"1\d\d", bare)
+            str(int(number) - 100)
+            if re.fullmatch(r"1\d\d", number := _as_integer(bare))
             else re.sub("(?i)(_new|['\u2032])$", "", bare)
         )
         return name if name in self.existing else None
@@ -115,3 +115,10 @@ class Pipes:
             for key in {name.casefold(), _PREFIX.sub("", name).casefold(), name.zfill(2).casefold()}:
                 found[key] = None if key in found else name
         return found
+
+
+def _as_integer(label: str) -> str:
+    """Spreadsheets turn 7 into 7.0, or 7E+00."""
+    if re.fullmatch(r"\d(\.\d+)?[eE]\+0\d", label) and float(label).is_integer():
+        return str(int(float(label)))
+    return re.sub(r"[.,]0+$", "", label)

@@ -23,6 +23,7 @@ _MARKUP = re.compile(
 _STRUCK_OR_NOTE = r"(?i)\[\^\w+\]|~~.+?~~|<(s|del)>.*?</\1>|(?<=\d)<sub>.*?</sub>"
 _RAISED = re.compile("[\u00b2\u00b3\u00b9\u02b0-\u02e4\u1d2c-\u1dbf\u2070-\u207f]+")
 _LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # as typed in East Asia
 _MARK = re.compile(
     r"(?i)(?<=[\w\")\]])(?: ?[*\u2217†‡§¶]+|\^\d)$|(?<=\d)(?: ?[a-h](?:,[a-h])*\)?| ?[(\[][a-h][)\]])$"
 )
@@ -39,7 +40,7 @@ _FIGURE = re.compile(
 
 def plain(cell: str) -> str:
     """Without Markdown, HTML, inline LaTeX or raised marks. 10⁶ becomes `10^6`, and m⁻¹ `/m`."""
-    cell = cell.strip()
+    cell = cell.strip() if cell.isascii() else cell.translate(_NARROW).strip()
     if not _MARKUP.search(cell) or len(cell) > 2000:
         return cell
     if cell.startswith('="') and cell.endswith('"'):  # Excel's way to keep 007 as text

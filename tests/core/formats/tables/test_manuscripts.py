@@ -239,6 +239,16 @@ TWO_LOOP = {
         + _tabular(r"Pipe & Draft \\", lines(r"{} & {} \\", B)),
         BOTH,
     ),
+    "as a program writes numbers": (
+        "Pipe,D (mm)\n-,-\n" + lines("{:.2E},{:.1f}", map(round, MM_A)).replace("457", "\uff14\uff15\uff17"),
+        ONE,
+    ),
+    "remarks beside a folded table": (
+        "Pipe,Size,Pipe,Size,Remarks\n"
+        + "".join(f"{p + 1},{A[p]},{p + 5},{A[p + 4]},seen\n" for p in range(4)),
+        ONE,
+    ),
+    "remarks under a span": ("Pipe,Diameter\n,GA,Remarks\n" + lines("{},{},seen", A), ONE),
     "continuous sizes": (
         "Pipe,GA,NLP\n" + lines("{0},{1},{1}.3", A),
         [("GA", A, None), ("NLP", [None] * 8, None)],
@@ -325,6 +335,7 @@ def test_a_pipe_that_is_cleaned_or_left_gets_no_duplicate(text, tmp_path):
         ("two-loop", _tabular(r"Pipe & GA \\", lines(r"{} & {}\fn{{1}} \\", A)), r"'18\|1'"),
         ("two-loop", "Pipe,GA,PSO\n" + lines("{},{} PVC,{}", A, B), "'GA', 'PSO'"),
         ("two-loop", "Pipe,GA,PSO\n" + lines("{},{},{}", A, [*"〃" * 4, 14, *"〃" * 3]), "'GA', 'PSO'"),
+        ("two-loop", "Pipe,Size\n" + lines("{},{}", A) + "Cost,419000\nTotal,419085", "two costs"),
         ("two-loop", "Cost,In\n419000,0.153\n494000,0.342", "can't be checked without their designs"),
         ("nyt", "Pipe,Diameter\n7,144\n107,120", "listed twice"),
         ("nyt", "Pipe,Diameter\n7,144\nSixteen,96", "unknown pipe Sixteen"),
