@@ -17,6 +17,8 @@ from ..core.model.rules import Rules
 DATA = Path(__file__).parent / "data"
 _FIRST_FAMILIES = ("classics", "mains", "public", "wang2015", "small")
 _NOT_FAMILIES = ("recipes", "claims", "records", "fronts")
+# These files were plain networks in version 0.1, and a call that gives one its own limits keeps its meaning.
+_YIELDING = ("bakryan", "blacksburg", "exeter", "zj")
 
 
 class PublishedFront(Struct, frozen=True):
@@ -47,6 +49,11 @@ class Entry:
     def families(self) -> tuple[str, ...]:
         sources = front_sources()
         return tuple(dict.fromkeys([self.family, *[sources.family] * (self.name in sources.fronts)]))
+
+    @property
+    def yields_to_flags(self) -> bool:
+        """Whether a copy of its network stays a plain one when the user sets a limit."""
+        return self.name in _YIELDING
 
     @cached_property
     def rules(self) -> Rules:

@@ -134,6 +134,8 @@ def _from_path(named: Path, flags: Overrides) -> Problem:
 
     lookalike = ""
     for entry in _of_about_this_size(network):
+        if flags.sets_a_limit and entry.yields_to_flags:
+            continue
         if find_network(entry) is None:
             if entry.rules.network_file and entry.rules.network_file.fingerprint == fingerprint(network):
                 # The copy stands in for the original, whose rules are for LPS, as in all fetched files.

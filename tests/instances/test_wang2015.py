@@ -9,6 +9,7 @@ import pytest
 import wdnbench as wb
 from support.commands import run
 from support.epanet import epanet_heads
+from support.files import saved
 from wdnbench.core.model.design import options_of, resolve
 from wdnbench.core.model.solution import Solution
 from wdnbench.instances.library import entries, front_sources, select
@@ -84,6 +85,23 @@ def test_the_records_reach_the_published_costs(name, published):
 )
 def test_a_public_file_is_taken_for_the_oldest_instance_that_it_is_a_copy_of(file, name, public_networks):
     assert wb.load(public_networks / file).name == name
+
+
+@pytest.mark.parametrize(
+    ("file", "pipes", "checksum"),
+    [
+        ("network-bak/BAK.inp", 58, "4b6f108b2c5c51ef"),
+        ("network-blacksburg/VA1.inp", 35, "2f5f1ccfb3534d00"),
+        ("network-exn/EXN.inp", 3032, "4c724a635e306e38"),
+    ],
+)
+def test_a_file_with_limits_of_the_users_own_is_the_problem_that_it_was_in_version_0_1(
+    file, pipes, checksum, public_networks, tmp_path
+):
+    sizes = saved(tmp_path, "diameter,cost\n100,10\n150,17\n200,25\n300,50\n500,90\n900,200\n", "sizes.csv")
+    problem = wb.load(public_networks / file, min_pressure=10, catalog=sizes)
+    assert (problem.name, len(problem.option_counts)) == (Path(file).stem, pipes)
+    assert problem.checksum.startswith(checksum)
 
 
 def test_the_file_of_zj_with_its_higher_reservoir_is_not_taken_for_zj(public_networks):
