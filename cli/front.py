@@ -1,7 +1,6 @@
 """`wdnbench front`: runs one solver, and writes the front that the validator confirms."""
 
 import warnings
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -140,17 +139,12 @@ def _published(problem: "Problem") -> "Floats | None":
 
 
 def _stored(problem: "Problem") -> "Front":
-    """With its diameters by pipe ID."""
-    from ..core.formats.front_files import read_front
-    from ..instances.stored_fronts import front_paths, stored_front
-    from ..solvers.front import option_rows
+    from ..instances.stored_fronts import front_paths, library_front
 
-    if not stored_front(problem):
+    if (front := library_front(problem)) is None:
         names = listing(front_paths(), most=12)
         raise InputError(f"the library has a front only for {names}, under their own rules")
-    front = read_front(front_paths()[problem.name])
-    by_id = (problem.solution(x).diameters for x in option_rows(problem, front))
-    return replace(front, designs=[replace(design, diameters=next(by_id)) for design in front.designs])
+    return front
 
 
 def _against(points: "Floats", published: "Floats") -> str:

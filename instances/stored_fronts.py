@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from ..core.base.arrays import Floats
 from ..core.base.files import read_bytes, write_file
-from ..core.formats.front_files import front_text
+from ..core.formats.front_files import front_text, read_front
 from ..core.model.front import Front
 from ..core.model.problem import Problem
 from ..core.model.solution import Solution
@@ -70,6 +70,19 @@ def stored_front(instance: str | Problem, folder: Path = FRONTS) -> StoredFront 
     path = front_paths(folder).get(instance if isinstance(instance, str) else instance.name)
     stored = msgspec.json.decode(read_bytes(path), type=StoredFront) if path else None
     return stored if stored and (isinstance(instance, str) or stored.checksum == instance.checksum) else None
+
+
+def library_front(problem: Problem, folder: Path = FRONTS) -> Front | None:
+    """The stored front with its designs, which name their pipes."""
+    if stored_front(problem, folder) is None:
+        return None
+    front = read_front(front_paths(folder)[problem.name])
+    named = (
+        {pipe: size for pipe, size in zip(problem.decision_ids, design.diameters, strict=True) if size != 0}
+        for design in front.designs
+    )
+    designs = [replace(design, diameters=sizes) for design, sizes in zip(front.designs, named, strict=True)]
+    return replace(front, designs=designs, extra={})
 
 
 def store_front(problem: Problem, front: Front, published: Floats, folder: Path = FRONTS) -> None:

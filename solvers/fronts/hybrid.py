@@ -9,16 +9,17 @@ from ...core.base.arrays import Ints
 from ..protocol.allowance import Allowance, affordable, what_is_left
 from ..protocol.front_search import FrontSearch
 from ..protocol.parameters import Parameters
-from ..running import run_solver
 from .annealing import CHAINS, anneal
-from .moves import uniform_designs
+from .moves import batch_size, uniform_designs
 from .polishing import polish
+from .scouting import run_inside, scout
 
 _FEW_DESIGNS, _FEW_TO_SIMULATE = 100_000, 300  # so few that all are tried
 # Evaluations in a run without a budget: for each decision, in all, and in all if EPANET makes them.
-_DEFAULT_EFFORT, _MOST_BY_DEFAULT, _MOST_TO_SIMULATE = 50_000, 5_000_000, 20_000
+_DEFAULT_EFFORT, _MOST_BY_DEFAULT, _MOST_TO_SIMULATE = 50_000, 5_000_000, 5000
 # Shares of the run: for the cheapest design, and for polishing before and after the rounds.
 _CHEAPEST, _FIRST_POLISH, _LAST_POLISH = 0.04, 0.03, 0.12
+_SCOUTING = 0.85  # of a run that is too long to simulate
 _ANNEALING = 0.7  # of a round
 # Trials of a chain for each decision: in the first round, in the longest, and in one that is worth making.
 _FIRST_EFFORT, _MOST_EFFORT, _LEAST_EFFORT = 60, 600, 1
@@ -28,14 +29,16 @@ _GROWTH = 3
 def hybrid(search: FrontSearch) -> None:
     search.parameters(Parameters)  # there are none, so any setting is refused at once
     counts, is_compiled = search.problem.option_counts, search.evaluator.model is not None
-    default = min(_DEFAULT_EFFORT * len(counts), _MOST_BY_DEFAULT if is_compiled else _MOST_TO_SIMULATE)
+    default = min(_DEFAULT_EFFORT * len(counts), _MOST_BY_DEFAULT)
     whole = what_is_left(search, default)
     few = min(_FEW_DESIGNS if is_compiled else _FEW_TO_SIMULATE, whole.evaluations)
     if few >= 1 and np.log(counts).sum() <= math.log(few):
-        every = itertools.product(*map(range, counts))
-        while designs := list(itertools.islice(every, 256 if is_compiled else 1)):
-            search.evaluate(designs)
-        return
+        return _try(search, np.array(list(itertools.product(*map(range, counts))), dtype=np.int64))
+    if not is_compiled:
+        if search.problem.network.needs_epanet and whole.evaluations > _MOST_TO_SIMULATE:
+            scout(search, whole.part(_SCOUTING))
+        default = search.evaluations + _MOST_TO_SIMULATE
+        whole = what_is_left(search, default)
     if not _begin(search, default):
         return
     polish(search, whole.part(_FIRST_POLISH))
@@ -44,31 +47,27 @@ def hybrid(search: FrontSearch) -> None:
         polish(search, left)
 
 
+def _try(search: FrontSearch, designs: Ints) -> None:
+    for first in range(0, len(designs), size := batch_size(search)):
+        search.evaluate(designs[first : first + size])
+
+
 def _begin(search: FrontSearch, default: float) -> bool:
     """Tries designs of one size, the cheapest, and blends of the two. False if none is feasible."""
     counts = search.problem.option_counts
     uniform, share = uniform_designs(counts), _CHEAPEST
-    search.evaluate(uniform[::-1])
+    _try(search, uniform[::-1])
     while (left := what_is_left(search, default)).evaluations >= 1:
-        if (cheapest := _cheapest(search, left.part(share))) is not None:
-            search.evaluate(np.maximum(cheapest, uniform))
-            search.evaluate(np.minimum(cheapest + uniform, counts - 1))
+        if (cheapest := run_inside(search, search.problem, left.part(share), None).x) is not None:
+            _try(
+                search, np.vstack([np.maximum(cheapest, uniform), np.minimum(cheapest + uniform, counts - 1)])
+            )
+        if not search._archive.shelf.count:
+            anneal(search, what_is_left(search, default).part(0.5))
         if search._archive.shelf.count:
             return True
         share = min(4 * share, 0.9)
     return False
-
-
-def _cheapest(search: FrontSearch, allowance: Allowance) -> Ints | None:
-    run = run_solver(
-        search.problem,
-        "hybrid",
-        seed=int(search.rng.integers(2**31)),
-        max_evals=max(int(allowance.evaluations), 1) if allowance.evaluations < math.inf else None,
-        time_limit=max(allowance.seconds, 1e-3) if allowance.seconds < math.inf else None,
-    )
-    search.spend(min(run.counted, search.evaluations_left))
-    return run.x
 
 
 def _run_rounds(search: FrontSearch, default: float, reserve: Allowance) -> None:
