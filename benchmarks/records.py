@@ -1,14 +1,21 @@
-"""Keeps the library's records: validates designs and stores those that are better, and proves bounds.
+"""Keeps the library's records. Each design is validated, and only what is better is stored.
 
+    python benchmarks/records.py search [NAME...] [--seed N] [--time-limit S]
+    python benchmarks/records.py prove [NAME...] [--time-limit S]
     python benchmarks/records.py add SOLUTION... [--found-by TEXT] [--instance NAME]
     python benchmarks/records.py harvest CAMPAIGN_FOLDER...
-    python benchmarks/records.py prove NAME... [--time-limit S]
+    python benchmarks/records.py merge RECORDS_FOLDER
     python benchmarks/records.py list [NAME...]
 
 Run it on an editable install, so that it writes into the checkout. A name may be a glob or a family.
+`search` and `prove` take every open instance by default, for a time that follows its size. They count
+processor time, so that a busy machine gives the same records. Each finished run is noted in a journal and
+not repeated; delete the journal when a method has changed.
 """
 
+import time
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -21,15 +28,20 @@ from wdnbench.core.formats.solution_files import read_solution
 from wdnbench.core.model.design import options_of, resolve
 from wdnbench.core.model.problem import Problem
 from wdnbench.core.model.solution import Solution
+from wdnbench.evaluator.compiling import clock
 from wdnbench.instances.library import entries, select
 from wdnbench.instances.loading import load
-from wdnbench.instances.records import record, store_bound, store_design
+from wdnbench.instances.records import all_records, record, store_bound, store_design
 from wdnbench.validate.verdict import check
+
+SECONDS_A_PIPE, LEAST_SECONDS = 0.12, 60
+PROVABLE_PIPES, PROOF_SECONDS = 40, 3600  # a proof of so few pipes can end, and then stops early
+JOURNAL = Path("records.journal")
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, help=__doc__, rich_markup_mode=None)
 
 
-def offer(problem: Problem, solution: Solution, found_by: str) -> bool:
+def offer(problem: Problem, solution: Solution, found_by: str, command: str | None = None) -> bool:
     """Stores the design if it is feasible and better. Returns whether it is feasible."""
     report = check(problem, solution, cross_check=False, explain=False)
     if report.verdict != "feasible" or report.cost is None:
@@ -37,9 +49,14 @@ def offer(problem: Problem, solution: Solution, found_by: str) -> bool:
         return False
     design = resolve(problem, solution)
     priced = replace(problem.solution(options_of(problem, design), design.pump_heads), cost=report.cost)
-    outcome = "stored" if store_design(problem, priced, found_by) else "is no better"
+    outcome = "stored" if store_design(problem, priced, found_by, command=command) else "is no better"
     print(f"{problem.name}: {money(report.cost)} {outcome}")
     return True
+
+
+def offer_bound(problem: Problem, lower_bound: float, method: str, command: str | None) -> None:
+    outcome = "stored" if store_bound(problem, lower_bound, method, command=command) else "is no better"
+    print(f"{problem.name}: bound {money(lower_bound)} {outcome}", flush=True)
 
 
 @app.command()
@@ -83,22 +100,87 @@ def harvest(folders: list[Path]) -> None:
                 break
 
 
-@app.command()
-def prove(names: list[str], time_limit: float = 60.0) -> None:
-    """Runs `wdnbench bound` on each instance that is still open, and stores what it improves."""
-    from wdnbench import bound
+def seconds_for(problem: Problem, is_proof: bool) -> int:
+    pipes = len(problem.network.pipes.ids)
+    if is_proof and pipes <= PROVABLE_PIPES:
+        return PROOF_SECONDS
+    return max(round(SECONDS_A_PIPE * pipes), LEAST_SECONDS)
 
-    for name in select(names):
+
+def runs_to_do(
+    names: list[str] | None, template: str, time_limit: float | None, journal: Path
+) -> Iterator[tuple[Problem, float, str]]:
+    """Each open instance with its time and its command, which is noted when the next one is asked for."""
+    clock.perf_counter, is_proof = time.process_time, template.startswith("wdnbench bound")
+    for name in select(names) if names else entries():
         if (stored := record(name)) and stored.optimal:
             continue
-        problem = load(name)
-        found = bound(problem, time_limit=time_limit)
+        try:
+            problem = load(name)
+        except InputError as error:  # a network that has not been fetched
+            print(f"{name}: skipped; {error}")
+            continue
+        if is_proof and problem.network.needs_epanet:
+            continue
+        seconds = time_limit or seconds_for(problem, is_proof)
+        command = template.format(name=name, seconds=f"{seconds:g}")
+        if journal.exists() and command in journal.read_text("utf-8").splitlines():
+            continue
+        print(command, flush=True)
+        yield problem, seconds, command
+        with journal.open("a", encoding="utf-8") as file:
+            print(command, file=file)
+
+
+@app.command()
+def search(
+    names: list[str] = typer.Argument(None),  # noqa: B008
+    seed: int = 0,
+    time_limit: float | None = None,
+    journal: Path = JOURNAL,
+) -> None:
+    """Runs `hybrid` on each instance that is still open."""
+    from wdnbench.solvers.running import run_solver
+
+    template = f"wdnbench solve {{name}} --seed {seed} --time-limit {{seconds}} -o best.json"
+    for problem, seconds, command in runs_to_do(names, template, time_limit, journal):
+        run = run_solver(problem, "hybrid", seed=seed, time_limit=seconds)
+        if run.x is not None:
+            found_by = f"hybrid, seed {seed}, {seconds:g} s"
+            offer(problem, problem.solution(run.x, run.pump_heads), found_by, command)
+
+
+@app.command()
+def prove(
+    names: list[str] = typer.Argument(None),  # noqa: B008
+    time_limit: float | None = None,
+    journal: Path = JOURNAL,
+) -> None:
+    """Runs `wdnbench bound` on each instance that is still open."""
+    from wdnbench import bound
+
+    template = "wdnbench bound {name} --time-limit {seconds}"
+    for problem, seconds, command in runs_to_do(names, template, time_limit, journal):
+        found = bound(problem, time_limit=seconds)
         if found.solution and found.found_by:
-            offer(problem, found.solution, found.found_by)
+            offer(problem, found.solution, found.found_by, command)
         if found.lower_bound is not None:
-            limit = "" if found.optimal else f", limit {time_limit:g} s"
-            stored_now = store_bound(problem, found.lower_bound, found.method + limit)
-            print(f"{name}: bound {money(found.lower_bound)} {'stored' if stored_now else 'is no better'}")
+            effort = f"{found.seconds:.0f} s" if found.optimal else f"limit {seconds:g} s"
+            offer_bound(problem, found.lower_bound, f"{found.method}, {effort}", command)
+
+
+@app.command()
+def merge(folder: Path) -> None:
+    """Takes what is better from the records of another checkout. Its bounds are taken on trust."""
+    for name, other in all_records(folder).items():
+        if name not in entries() or other == record(name):
+            continue
+        if (problem := load(name)).checksum != other.checksum:
+            raise InputError(f"its record of {name} belongs to another version of the instance", folder)
+        if other.solution and other.found_by:
+            offer(problem, other.solution, other.found_by, other.design_command)
+        if other.lower_bound is not None and other.bound_method:
+            offer_bound(problem, other.lower_bound, other.bound_method, other.bound_command)
 
 
 @app.command("list")

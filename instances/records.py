@@ -27,8 +27,10 @@ class Record(_Versioned, frozen=True, kw_only=True):
     checksum: str
     cost: float | None = None
     found_by: str | None = None
+    design_command: str | None = None
     lower_bound: float | None = None
     bound_method: str | None = None
+    bound_command: str | None = None
     diameter_unit: str | None = None
     pump_heads: dict[str, float] = field(default_factory=dict)
     diameters: tuple[int | float | str, ...] | None = None  # in decision order
@@ -86,7 +88,9 @@ def read_record(path: PathLike) -> Record:
         raise InputError(f"the record is damaged ({error})", path) from None
 
 
-def store_design(problem: Problem, solution: Solution, found_by: str, folder: Path = RECORDS) -> bool:
+def store_design(
+    problem: Problem, solution: Solution, found_by: str, folder: Path = RECORDS, command: str | None = None
+) -> bool:
     """Stores a design if it is cheaper than the stored one. The validator must have confirmed and priced it.
 
     `solution` is in the form that `Problem.solution` gives, with its cost filled in.
@@ -101,6 +105,7 @@ def store_design(problem: Problem, solution: Solution, found_by: str, folder: Pa
         stored,
         cost=cost,
         found_by=found_by,
+        design_command=command,
         diameter_unit=solution.diameter_unit,
         pump_heads=dict(solution.pump_heads),
         diameters=diameters,
@@ -109,12 +114,14 @@ def store_design(problem: Problem, solution: Solution, found_by: str, folder: Pa
     return True
 
 
-def store_bound(problem: Problem, lower_bound: float, method: str, folder: Path = RECORDS) -> bool:
+def store_bound(
+    problem: Problem, lower_bound: float, method: str, folder: Path = RECORDS, command: str | None = None
+) -> bool:
     """Stores a bound if it is higher than the stored one."""
     stored = _starting_point(problem, folder)
     if stored.lower_bound is not None and lower_bound <= stored.lower_bound:
         return False
-    _write(replace(stored, lower_bound=lower_bound, bound_method=method), folder)
+    _write(replace(stored, lower_bound=lower_bound, bound_method=method, bound_command=command), folder)
     return True
 
 

@@ -87,6 +87,18 @@ def test_only_improvements_are_stored_and_a_contradiction_is_refused(tmp_path):
     assert len(stored.solution.diameters) == 10 and stored.solution.diameters.count(0) == 2
 
 
+def test_a_command_stays_with_the_design_or_bound_that_it_gave(tmp_path):
+    problem = random_problem(0)
+    design = problem.solution(problem.option_counts * 0)
+    store_bound(problem, 60.0, "first", tmp_path, "wdnbench bound")
+    store_design(problem, replace(design, cost=80.0), "one", tmp_path, "wdnbench solve")
+    stored = record(problem.name, tmp_path)
+    assert (stored.design_command, stored.bound_command) == ("wdnbench solve", "wdnbench bound")
+    store_design(problem, replace(design, cost=70.0), "a paper", tmp_path)
+    stored = record(problem.name, tmp_path)
+    assert (stored.design_command, stored.bound_command) == (None, "wdnbench bound")
+
+
 def test_a_record_belongs_to_one_version_of_an_instance(tmp_path):
     store_bound(random_problem(0), 60.0, "first", tmp_path)
     changed = random_problem(0, min_pressure=21.0)
