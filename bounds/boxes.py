@@ -1,32 +1,31 @@
 """A box: the options, flows and heads that some feasible designs may have, and how it is narrowed."""
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.base.arrays import Bools, Floats, Ints
-from ..core.base.kernel_cache import cached
-from .laws import ROUNDING, Law, down, flow_at, flows, loss_at, up
+from .laws import ROUNDING, flows
 from .layout import NONE, sum_below
 from .model import Links, Loading, Model
+from .narrowing import HIGH as HIGH
+from .narrowing import LOW as LOW
+from .narrowing import Intervals, narrow
 from .pumps import highest_heads
 
-LOW, HIGH = 0, 1
 MOST_PUMPED = 1e6  # m³/s; only a pump that nothing else restrains keeps this limit
 _MOST_CASES = 48
-_SWEEPS = 40
-_WORTHWHILE = 0.02  # the share of an interval that must go for another sweep to follow
 
 
 class Box(NamedTuple):
     allowed: Bools  # links × options
     flow: Floats  # cases × links × (LOW, HIGH)
     head: Floats  # cases × nodes × (LOW, HIGH)
+    reach: Floats  # cases × links × options × (LOW, HIGH): the flows that each allowed option may carry
 
     def copy(self) -> "Box":
-        return Box(self.allowed.copy(), self.flow.copy(), self.head.copy())
+        return Box(self.allowed.copy(), self.flow.copy(), self.head.copy(), self.reach.copy())
 
 
 class Conditions(NamedTuple):
@@ -59,8 +58,9 @@ def whole_box(model: Model, loadings: list[Loading]) -> tuple[Box, Conditions]:
         high = np.minimum(loading.high, highest_heads(model, loading, drawn[-1]))
         head.append(np.column_stack([loading.low, high]))
     walk = np.argsort(np.maximum(rank[links.start], rank[links.end]), kind="stable")
+    reach = np.full((len(loadings), *links.cost.shape, 2), [-np.inf, np.inf])
     return (
-        Box(np.isfinite(links.cost), np.ascontiguousarray(flow), np.array(head)),
+        Box(np.isfinite(links.cost), np.ascontiguousarray(flow), np.array(head), reach),
         Conditions(np.array(drawn), on_loop & ~model.is_source, np.array(ceiling), walk),
     )
 
@@ -104,108 +104,29 @@ def _loop_limits(model: Model, loading: Loading) -> tuple[Floats, Ints]:
     return most * (1 + 100 * ROUNDING), ceiling
 
 
-@cached(error_model="numpy")
-def option_range(law: Law, flow: Floats, start: Floats, end: Floats) -> tuple[float, float]:
-    """The flows that fit one option within the intervals of its link. Low exceeds high if none does."""
-    low, high = max(flow[LOW], -law.most_flow), min(flow[HIGH], law.most_flow)
-    if law.resistance > 0 or law.power > 0:
-        low = max(low, down(flow_at(law, down(start[LOW]) - up(end[HIGH]))))
-        high = min(high, up(flow_at(law, up(start[HIGH]) - down(end[LOW]))))
-    elif up(start[HIGH] + law.most_lift) < end[LOW] or down(start[LOW] + law.least_lift) > end[HIGH]:
-        return 1.0, 0.0
-    if low > -law.least_flow:
-        low = max(low, law.least_flow)
-    if high < law.least_flow:
-        high = min(high, -law.least_flow)
-    return low, high
-
-
-@cached(error_model="numpy")
-def _narrow(interval: Floats, low: float, high: float) -> float:
-    """Returns the share of the interval that went, and inf if nothing is left."""
-    width = interval[HIGH] - interval[LOW]
-    gone = 0.0
-    if low > interval[LOW]:
-        gone, interval[LOW] = low - interval[LOW], low
-    if high < interval[HIGH]:
-        gone, interval[HIGH] = gone + interval[HIGH] - high, high
-    if interval[LOW] > interval[HIGH]:
-        return math.inf
-    return 0.0 if gone < 1e-7 else 1.0 if width == math.inf else gone / width
-
-
-@cached(error_model="numpy")
-def _revise_link(links: Links, link: int, allowed: Bools, flow: Floats, head: Floats) -> float:
-    start, end = head[links.start[link]], head[links.end[link]]
-    least_flow, most_flow, least_loss, most_loss = math.inf, -math.inf, math.inf, -math.inf
-    for option in range(allowed.shape[1]):
-        if allowed[link, option]:
-            law = links.law[link, option]
-            low, high = option_range(law, flow[link], start, end)
-            if low > high:
-                allowed[link, option] = False
-                continue
-            least_flow, most_flow = min(least_flow, low), max(most_flow, high)
-            least_loss = min(least_loss, down(loss_at(law, low)) - law.most_lift)
-            most_loss = max(most_loss, up(loss_at(law, high)) - law.least_lift)
-    if least_flow > most_flow:
-        return math.inf
-    return max(
-        0.0 if links.is_bridge[link] else _narrow(flow[link], least_flow, most_flow),
-        _narrow(end, down(start[LOW]) - up(most_loss), up(start[HIGH]) - down(least_loss)),
-        _narrow(start, down(end[LOW]) + down(least_loss), up(end[HIGH]) + up(most_loss)),
-    )
-
-
-@cached(error_model="numpy")
-def _balance(links: Links, walk: Ints, balanced: Bools, drawn: Floats, flow: Floats) -> float:
-    """What a link brings to a junction is what the junction draws, less what the others bring."""
-    least, most, size = -drawn, -drawn, np.abs(drawn)  # the surplus at each node
-    for link in walk:
-        if not links.is_bridge[link]:
-            low, high, start, end = flow[link, LOW], flow[link, HIGH], links.start[link], links.end[link]
-            least[end], most[end] = least[end] + low, most[end] + high
-            least[start], most[start] = least[start] - high, most[start] - low
-            size[start] += abs(low) + abs(high)
-            size[end] += abs(low) + abs(high)
-    change = 0.0
-    for link in walk:
-        if not links.is_bridge[link]:
-            low, high, start, end = flow[link, LOW], flow[link, HIGH], links.start[link], links.end[link]
-            if balanced[end]:
-                blur = ROUNDING * size[end] + 1e-12
-                change = max(change, _narrow(flow[link], high - most[end] - blur, low - least[end] + blur))
-            if balanced[start]:
-                blur = ROUNDING * size[start] + 1e-12
-                change = max(
-                    change, _narrow(flow[link], high + least[start] - blur, low + most[start] + blur)
-                )
-            rise, fall = flow[link, LOW] - low, high - flow[link, HIGH]
-            least[end], most[end] = least[end] + rise, most[end] - fall
-            least[start], most[start] = least[start] + fall, most[start] - rise
-    return change
-
-
-@cached(error_model="numpy")
 def tighten(links: Links, conditions: Conditions, box: Box) -> bool:
-    """Narrows the box in place, without losing a feasible design. Returns False if it holds none."""
-    for sweep in range(_SWEEPS):
-        walk = conditions.walk if sweep % 2 == 0 else conditions.walk[::-1].copy()
-        change = 0.0
-        for case in range(len(box.flow)):
-            flow, head, ceiling = box.flow[case], box.head[case], conditions.ceiling[case]
-            change = max(change, _balance(links, walk, conditions.balanced, conditions.drawn[case], flow))
-            for link in walk:
-                for node in (links.start[link], links.end[link]):
-                    if ceiling[node] != NONE:
-                        change = max(change, _narrow(head[node], -math.inf, head[ceiling[node], HIGH]))
-                        change = max(change, _narrow(head[ceiling[node]], head[node, LOW], math.inf))
-                change = max(change, _revise_link(links, link, box.allowed, flow, head))
-                if change == math.inf:
-                    return False
-        if change < _WORTHWHILE and sweep > 0:
-            break
-    return True
+    """Narrows the box in place, without losing a feasible design. False if it holds none."""
+    cases, nodes = conditions.drawn.shape
+    intervals = Intervals(
+        cases=cases,
+        nodes=nodes,
+        links=len(box.allowed),
+        options=box.allowed.shape[1],
+        start=links.start,
+        end=links.end,
+        is_bridge=links.is_bridge.view(np.uint8),
+        law=links.law.ravel(),
+        drawn=conditions.drawn,
+        balanced=conditions.balanced.view(np.uint8),
+        ceiling=conditions.ceiling,
+        walk=conditions.walk,
+        allowed=box.allowed.view(np.uint8),
+        flow=box.flow.reshape(-1, 2),
+        head=box.head.reshape(-1, 2),
+        reach=box.reach.reshape(-1, 2),
+        surplus=np.zeros((nodes, 3)),
+    )
+    return narrow(intervals)
 
 
 def tightened_box(model: Model, loadings: list[Loading], allowed: Bools) -> tuple[Box, Conditions] | None:

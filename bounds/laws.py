@@ -4,14 +4,15 @@ All that the bounds ask of a law is that the loss rises with the flow.
 """
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..core.base.arrays import Floats
-from ..core.base.kernel_cache import cached
 from ..core.model.headloss import LAMINAR_BELOW, TURBULENT_ABOVE
+from ..evaluator.compiling.packing import Packed, entry, step
 
 LAW = np.dtype(
     [
@@ -27,23 +28,24 @@ LAW = np.dtype(
 )
 Laws = NDArray[np.void]
 Law = Any  # one element of Laws
+Flags = NDArray[np.uint8]  # Bools, as packed records hold them
 
 # Each computed end of an interval moves outward by this share, about 10,000 times its rounding error.
 ROUNDING = 1e-11
 _SETTLED = 1e-13
 
 
-@cached()
+@step
 def down(value: float) -> float:
     return value - ROUNDING * abs(value) if value < math.inf else value
 
 
-@cached()
+@step
 def up(value: float) -> float:
     return value + ROUNDING * abs(value) if value > -math.inf else value
 
 
-@cached(error_model="numpy")
+@step
 def _darcy_factor(reynolds: float, roughness: float) -> float:
     if reynolds <= LAMINAR_BELOW:
         return 64 / reynolds
@@ -61,7 +63,7 @@ def _darcy_factor(reynolds: float, roughness: float) -> float:
     return first + t * (first_slope + t * (square + t * (2 * (first - factor) + first_slope + slope)))
 
 
-@cached(error_model="numpy")
+@step
 def _pipe_loss(law: Law, twin: bool, flow: float) -> float:
     """In the pipe or in its twin, for a positive flow."""
     resistance: float = law.twin_resistance if twin else law.resistance
@@ -78,34 +80,34 @@ Bracket = tuple[float, float, float, float]
 _NO_BRACKET = (math.nan, math.nan, -math.inf, math.inf)
 
 
-@cached(error_model="numpy")
-def _next_guess(guess: float, miss: float, known: Bracket, step: int) -> tuple[float, Bracket]:
+@step
+def _next_guess(guess: float, miss: float, known: Bracket, turn: int) -> tuple[float, Bracket]:
     """A secant step, or bisection where that fails, as it can where a rough pipe's flow turns turbulent."""
     last_guess, last_miss, low, high = known
     low, high = (guess, high) if miss < 0 else (low, guess)
     slope = (miss - last_miss) / (guess - last_guess)
     following = guess - miss / (slope if slope > 0.1 else 2.0)
-    if high - low < math.inf and (step > 20 or not low < following < high):
+    if high - low < math.inf and (turn > 20 or not low < following < high):
         following = (low + high) / 2
     return following, (guess, miss, low, high)
 
 
-@cached(error_model="numpy")
+@step
 def _pipe_flow(law: Law, twin: bool, loss: float) -> float:
     resistance: float = law.twin_resistance if twin else law.resistance
     flow = math.pow(loss / resistance, 1 / law.exponent)
     if law.reynolds == 0 and (twin or law.minor == 0):
         return flow
     guess, known = math.log(flow), _NO_BRACKET
-    for step in range(300):
+    for turn in range(300):
         miss = math.log(_pipe_loss(law, twin, math.exp(guess)) / loss)
         if abs(miss) < _SETTLED:
             break
-        guess, known = _next_guess(guess, miss, known, step)
+        guess, known = _next_guess(guess, miss, known, turn)
     return math.exp(guess)
 
 
-@cached(error_model="numpy")
+@step
 def flow_at(law: Law, loss: float) -> float:
     """The flow that loses this head. A station's lift is not part of its loss."""
     if law.power > 0:
@@ -119,7 +121,7 @@ def flow_at(law: Law, loss: float) -> float:
     return math.copysign(flow, loss)
 
 
-@cached(error_model="numpy")
+@step
 def loss_at(law: Law, flow: float) -> float:
     if law.power > 0:
         return -law.power / flow if flow > 0 else -math.inf
@@ -129,27 +131,48 @@ def loss_at(law: Law, flow: float) -> float:
     loss = _pipe_loss(law, False, size)
     if law.twin_resistance > 0:
         guess, known = math.log(loss), _NO_BRACKET
-        for step in range(300):
+        for turn in range(300):
             miss = 2 * math.log(flow_at(law, math.exp(guess)) / size)
             if abs(miss) < 10 * _SETTLED:
                 break
-            guess, known = _next_guess(guess, miss, known, step)
+            guess, known = _next_guess(guess, miss, known, turn)
         loss = math.exp(guess)
     return math.copysign(loss, flow)
 
 
-@cached()
-def _each(laws: Laws, values: Floats, inverse: bool) -> Floats:
-    results = np.empty(len(laws))
-    for at in range(len(laws)):
-        results[at] = flow_at(laws[at], values[at]) if inverse else loss_at(laws[at], values[at])
-    return results
+@step
+def is_convex(law: Law) -> bool:
+    """Whether the loss is a sum of powers of the flow that curve upward."""
+    is_single: bool = law.reynolds + law.twin_resistance + law.power == 0
+    return is_single and law.resistance > 0 and law.exponent >= 1
+
+
+@dataclass
+class _Each(Packed):
+    count: int
+    is_inverse: int
+    law: Laws
+    value: Floats
+
+
+@entry
+def _apply(each: _Each) -> None:
+    for at in range(each.count):
+        law, value = each.law[at], each.value[at]
+        each.value[at] = flow_at(law, value) if each.is_inverse else loss_at(law, value)
+
+
+def _applied(laws: Laws, given: Floats, is_inverse: bool) -> Floats:
+    values = np.empty(laws.shape)
+    values[...] = given
+    _apply(_Each(laws.size, is_inverse, laws.ravel(), values.reshape(-1)))
+    return values
 
 
 def losses(laws: Laws, flow: Floats) -> Floats:
     """`loss_at` for an array of laws, with which `flow` is broadcast."""
-    return _each(laws.ravel(), np.broadcast_to(flow, laws.shape).flatten(), False).reshape(laws.shape)
+    return _applied(laws, flow, False)
 
 
 def flows(laws: Laws, loss: Floats) -> Floats:
-    return _each(laws.ravel(), np.broadcast_to(loss, laws.shape).flatten(), True).reshape(laws.shape)
+    return _applied(laws, loss, True)

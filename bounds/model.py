@@ -51,7 +51,7 @@ class Model:
     is_source: Bools  # by node
     decision: Ints  # of each link, or NONE
     station: Ints  # likewise
-    idle_cost: float  # of the cheapest options of the pipes that can carry no flow
+    idle_cost: float  # the fixed cost, and the cheapest options of the pipes that can carry no flow
     datum: float
 
     @property
@@ -113,7 +113,8 @@ def build_model(problem: Problem) -> Model:
     decision_of[decisions.pipe] = np.arange(len(decisions.pipe))
     decision, station = np.full(len(start), NONE), np.full(len(start), NONE)
     decision[: len(pipes)], station[len(used) :] = decision_of[pipes], np.arange(built)
-    prices = problem.options.cost
+    prices = problem.options.cost.copy()
+    prices[:1] -= problem.fixed_cost
     width = max(prices.shape[1], _LIFT_RANGES + 1 if stations else 0)
     law, cost = np.zeros((len(start), width), dtype=LAW), np.full((len(start), width), np.inf)
     law["exponent"], law["most_flow"], cost[:, 0] = 2.0, np.inf, 0.0
@@ -140,7 +141,7 @@ def build_model(problem: Problem) -> Model:
         is_source=is_source,
         decision=decision,
         station=station,
-        idle_cost=float(np.delete(prices[:, 0], chosen).sum()),
+        idle_cost=float(np.delete(prices[:, 0], chosen).sum()) + problem.fixed_cost,
         datum=float(problem.cases.source_head.max()),
     )
 

@@ -10,7 +10,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from ..core.base.arrays import Floats
-from .laws import losses, up
+from .laws import ROUNDING, losses
 from .model import Loading, Model
 
 _SHARES = (0.3, 0.1, 0.03, 0.01)  # of the demand, as values of t to try
@@ -39,7 +39,7 @@ def highest_heads(model: Model, loading: Loading, drawn: Floats) -> Floats:
             graph = coo_array((loss, ends), shape=(count, count)).tocsr()
             distances = dijkstra(graph, directed=False, indices=links.end[pumps])
             reach = max(_radius(distance, taken, 1.001 * together) for distance in distances)
-            highest[nodes] = np.minimum(highest[nodes], up(level) + up(reach))
+            highest[nodes] = np.minimum(highest[nodes], level + reach + ROUNDING * (abs(level) + reach))
     return highest
 
 

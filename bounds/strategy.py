@@ -12,13 +12,14 @@ from .cases import demanding_cases
 from .enumeration import Enumerator, plain_surcharge
 from .forests.forest import grow_forest
 from .forests.trees import FRONTS, GRID, MOST_CASES, Sizing, front_passes, grid_passes
+from .loops.ascent import Ascent
 from .loops.branching import Branching
-from .loops.pricing import Pricer
-from .loops.root import LINKS_IN_A_PROGRAMME, ascend_from_nothing
+from .loops.root import ascend
 from .proof import Proof
 
 INTERVALS, ENUMERATION = "intervals of flow and head", "enumeration"
-_MOST_CASES = 3
+_MOST_CASES, _MOST_UNITS = 3, 700  # in the relaxation, whose units are links × cases
+_MOST_BRANCHED = 700  # links; a larger network is better served by going on with its relaxation
 
 
 def prove(proof: Proof, find_design: Callable[[], None]) -> None:
@@ -82,10 +83,14 @@ def _size_forest(proof: Proof, allowed: Bools) -> None:
 
 def _relax_and_branch(proof: Proof, allowed: Bools, enumerator: Enumerator) -> None:
     model = proof.model
-    count = min(max(LINKS_IN_A_PROGRAMME // len(allowed), 1), _MOST_CASES)
+    count = min(max(_MOST_UNITS // len(allowed), 1), _MOST_CASES)
     loadings = [model.loading(case) for case in demanding_cases(model.problem, count)]
     if (whole := tightened_box(model, loadings, allowed)) is None:
         proof.raise_bound(math.inf, INTERVALS)
         return
-    pricer = Pricer(proof, whole[1], whole[0])
-    Branching(pricer, ascend_from_nothing(pricer), enumerator).run()
+    box, conditions = whole
+    ascent = Ascent(proof, conditions, box) if np.isfinite(box.head).all() else None
+    if ascent:
+        ascend(ascent, is_final=len(allowed) > _MOST_BRANCHED)
+    if not (proof.finished or proof.expired()):
+        Branching(proof, conditions, box, ascent, enumerator).run()

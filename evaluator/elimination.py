@@ -38,16 +38,14 @@ def plan_elimination(reduction: Reduction, node_count: int) -> Elimination:
     ground = len(branches)
     unknown = np.full(node_count, ground, dtype=np.int64)
     unknown[branches] = np.arange(ground)
-    unknown[branches] = _minimum_degree_ranks(
-        ground, unknown[reduction.link_from], unknown[reduction.link_to]
-    )
+    unknown[branches] = minimum_degree_ranks(ground, unknown[reduction.link_from], unknown[reduction.link_to])
     unknown[branches] = _by_level(
-        _filled_columns(ground, unknown[reduction.link_from], unknown[reduction.link_to])
+        filled_columns(ground, unknown[reduction.link_from], unknown[reduction.link_to])
     )[unknown[branches]]
     start, end = unknown[reduction.link_from], unknown[reduction.link_to]
     low, high = np.minimum(start, end), np.maximum(start, end)
 
-    columns = _filled_columns(ground, start, end)
+    columns = filled_columns(ground, start, end)
     lengths = np.array([len(column) for column in columns], dtype=np.int64)
     row = np.concatenate([np.empty(0, dtype=np.int64), *columns])
     column, first = np.repeat(np.arange(ground), lengths), np.append(0, np.cumsum(lengths))
@@ -64,7 +62,7 @@ def plan_elimination(reduction: Reduction, node_count: int) -> Elimination:
     return Elimination(ground, *(each.astype(np.uint32) for each in places))
 
 
-def _minimum_degree_ranks(count: int, start: Ints, end: Ints) -> Ints:
+def minimum_degree_ranks(count: int, start: Ints, end: Ints) -> Ints:
     """Each unknown's place in SuperLU's order, which scipy gives only along with a factorisation."""
     if count == 0:
         return np.empty(0, dtype=np.int64)
@@ -85,7 +83,7 @@ def _by_level(columns: list[Ints]) -> Ints:
     return np.argsort(np.lexsort(([len(rows) for rows in columns], level[:-1])))
 
 
-def _filled_columns(count: int, start: Ints, end: Ints) -> list[Ints]:
+def filled_columns(count: int, start: Ints, end: Ints) -> list[Ints]:
     """The rows of each column. A column hands its other rows on to the first of them."""
     pending: dict[int, set[int]] = {column: set() for column in range(count + 1)}
     for ends in zip(start.tolist(), end.tolist(), strict=True):

@@ -1,96 +1,154 @@
-"""Raises the Lagrangian bound of a box: the multipliers by column generation, and the tolls in between."""
+"""Raises the Lagrangian bound of a box. Each round takes a Newton step in the multipliers, and a small one in
+the tolls' rates, while the smoothing cools."""
 
-from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...core.base.arrays import Floats, Ints
-from ..boxes import HIGH, LOW
-from .master import NO_POINTS, Points, Proposal, best_points, joined, propose
+from ..boxes import HIGH, LOW, Box, Conditions
+from ..proof import Proof
+from .districts import Districts
+from .lagrangian import lagrangian_of
+from .newton import new_climb, newton_step
 from .pricing import Pricer, Prices
-from .tolls import Districts
+from .samples import Samples, new_samples, renew
+from .smoothing import fill_levels, pay_tolls
+from .tolls import no_tolls
 
-FIRST_RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 30.0, 3.0, 1e6  # of the trust region
-_FRACTIONS = (1.0, 0.4, 0.1)  # of a proposed step, tried in turn
-_SAMPLES = 24
+_MOST_POINTS = 48  # of one option
+_FIRST_SPREAD, _SPREAD, _MOST_SPREAD = 0.15, 2.0, 0.3  # of new points round a row's best one
+_LATER_CASE = 0.2  # its first share of each cost, against 1 for the heaviest case
+_OWN_SCALE = 0.95  # how far a link's temperature follows its own cost, and not the usual one
+
+Saved = list[NDArray[Any]]
 
 
-@dataclass
+class Cooling(NamedTuple):
+    """A heat is a temperature over what a link costs. A stride is the share by which a rate may change."""
+
+    first_heat: float
+    last_heat: float
+    first_stride: float
+    last_stride: float
+
+    def scaled(self, heat: float, stride: float) -> "Cooling":
+        return Cooling(
+            self.first_heat * heat,
+            self.last_heat * heat,
+            self.first_stride * stride,
+            self.last_stride * stride,
+        )
+
+    def at(self, done: float) -> tuple[float, float]:
+        """The rates rest in the last round, so that the multipliers suit them."""
+        heat = self.first_heat * (self.last_heat / self.first_heat) ** done
+        return heat, self.first_stride * (self.last_stride / self.first_stride) ** done if done < 1 else 0.0
+
+
 class Ascent:
-    pricer: Pricer
-    prices: Prices
-    districts: Districts | None
-    rates: Floats | None = None  # behind the tolls of `prices`
-    points: Points = NO_POINTS
-    radius: float = FIRST_RADIUS
-    proposal: Proposal | None = None
+    """It holds one box at a time. `saved` and `enter` carry its state from a box to the halves."""
+
+    def __init__(self, proof: Proof, conditions: Conditions, box: Box) -> None:
+        self.proof, self.conditions, model = proof, conditions, proof.model
+        (links, options), cases = box.allowed.shape, len(box.flow)
+        dearest = np.where(box.allowed, model.links.cost, 0.0).max(axis=1)
+        self._usual = (min(proof.ceiling - model.idle_cost, dearest.sum()) / links) or 1.0
+        self._lagrangian, self._climb = new_climb(
+            lagrangian_of(model.links, conditions), self._usual, _MOST_POINTS * options
+        )
+        self.tolls, drawn = no_tolls(links), conditions.drawn[0] * conditions.balanced
+        self.districts = Districts(model, drawn, dearest + self._usual) if (drawn > 0).any() else None
+        shares = np.append(1.0, np.full(cases - 1, _LATER_CASE))
+        self._cost = np.multiply.outer(shares / shares.sum(), np.where(box.allowed, model.links.cost, 0.0))
+        self._turn = 0
+        self.enter(box)
+
+    def _state(self) -> Saved:
+        climb = self._climb
+        state = [climb.multipliers, climb.damping, climb.place]
+        return (
+            state + [self._cost] * (len(self._cost) > 1) + ([self.districts.rates] if self.districts else [])
+        )
+
+    def saved(self) -> Saved:
+        return [part.copy() for part in self._state()]
+
+    def enter(self, box: Box, saved: Saved | None = None) -> None:
+        for own, part in zip(self._state(), saved or (), strict=False):
+            own[...] = part
+        self.box, self.pricer = box, Pricer(self.proof, self._lagrangian, box)
+        self._samples: Samples | None = None
+        self._is_hinted = False
+        if self.districts:
+            self.districts.enter(box)
+            self.districts.charge(self.tolls)
+
+    def resample(self) -> None:
+        """After the box was narrowed."""
+        self._samples = None
 
     @property
-    def gap(self) -> float:
-        return self.pricer.proof.cutoff - self.prices.bound
+    def samples(self) -> Samples:
+        if self._samples is None:
+            head = self.box.head.reshape(-1, 2)
+            self._climb.middle[:], self._climb.half[:] = head.mean(axis=1), (head[:, HIGH] - head[:, LOW]) / 2
+            self._samples = new_samples(self.proof.model.links, self.box, self.pricer.best_flow)
+            self._spread_costs()
+        return self._samples
 
-    def step(self, region: Ints) -> Proposal | None:
-        """One linear programme over the links of `region`, which are in rising order."""
-        before, inside = self.prices, np.isin(self.points.link, region)
-        self.proposal = proposal = propose(self.pricer, before, region, self.points.take(inside), self.radius)
-        if proposal is None:
-            return None
-        self.points = joined(self.points.take(~inside), proposal.points)
-        for fraction in _FRACTIONS:
-            multipliers = before.multipliers + fraction * proposal.step
-            multipliers[:, -1] = np.maximum(multipliers[:, -1], 0.0)
-            if (
-                trial := self.pricer.price(multipliers, before.tolls, before.bound, (before, region))
-            ) is None:
-                break
-            self.points = joined(self.points, best_points(trial, region, count=2))
-            if trial.bound > before.bound:
-                self.prices = trial
-                break
-        if fraction < 1:
-            self.radius = max(self.radius / 2, _LEAST_RADIUS)
-        elif proposal.restrained:
-            self.radius = min(self.radius * 2, _MOST_RADIUS)
-        return proposal
+    def climb(self, heat: float, stride: float) -> None:
+        """One round."""
+        is_new, samples = self._samples is None, self.samples
+        districts, tolls, links = self.districts, self.tolls, self._cost.shape[1]
+        self._turn += 1
+        if len(self._cost) > 1 and not is_new:
+            self._share_costs(heat)
+        renew(
+            samples,
+            _FIRST_SPREAD if is_new else min(_SPREAD * heat**0.5, _MOST_SPREAD),
+            0 if is_new else self._turn,
+            self._is_hinted,
+        )
+        self._is_hinted = False
+        if districts:
+            districts.charge(tolls)
+            pay_tolls(samples, tolls, links)
+        newton_step(self._climb, samples, heat)
+        if districts and stride:
+            fill_levels(samples, tolls, links)
+            districts.adjust(tolls, stride)
 
-    def refine_districts(self) -> bool:
-        """False if they are as fine as they can be, or if tolls have been of no use."""
-        if self.districts is None or self.rates is None or self.districts.finest:
-            return False
-        self.districts, self.rates = self.districts.finer(self.rates)
-        return True
+    @property
+    def size(self) -> float:
+        """The sum of the links' temperatures at a heat of 1."""
+        return float(self._climb.scale.sum())
 
-    def revise_tolls(self, steps: int, step: float, multipliers: Floats | None = None) -> None:
-        """Tunes the tolls to these multipliers, or to the present ones, and keeps them if the bound rises."""
-        pricer, prices, districts = self.pricer, self.prices, self.districts
-        if districts is None:
-            return
-        proof, began = pricer.proof, pricer.proof.seconds()
-        multipliers = (prices.multipliers if multipliers is None else multipliers).copy()
-        weight, multipliers[0, -1] = multipliers[0, -1], 0.0
-        sizes = self._sample_flows()
-        signed = (sizes * np.array([[-1.0], [1.0]])).reshape(len(sizes), -1)
-        values = pricer.link_values(prices, 0, signed, multipliers).reshape(sizes.shape)
-        flow, value = (table[districts.looped].reshape(-1, sizes.shape[2]) for table in (sizes, values))
-        rates = districts.first_rates(flow, value) if self.rates is None else self.rates * max(weight, 0.05)
+    def price(self, expected: float) -> Prices | None:
+        self._is_hinted = True
+        return self.pricer.price(self._climb.multipliers, self.tolls, expected)
 
-        # Pricing takes a few times as long as the table did, and must end in time to be of any use.
-        reserve = 8 * (proof.seconds() - began)
-        rates = districts.improved(rates, flow, value, steps, step, lambda: proof.seconds_left < reserve)
-        multipliers[0, -1] = 1.0
-        trial = pricer.price(multipliers, districts.tolls(rates), prices.bound)
-        if trial and trial.bound > prices.bound:
-            self.prices, self.rates = trial, rates
+    def rescale(self) -> None:
+        """Lets each link's temperature follow what its mixture costs."""
+        samples, links = self.samples, self._cost.shape[1]
+        weight = np.add.reduceat(samples.weight, samples.first_of_row[:-1])
+        cost = np.bincount(samples.unit, weight * self.proof.model.links.cost.ravel()[samples.choice])[:links]
+        scale = self._climb.scale.reshape(-1, links)
+        scale += (_OWN_SCALE * np.abs(cost) + (1 - _OWN_SCALE) * self._usual - scale) / 2
 
-    def _sample_flows(self) -> Floats:
-        """Links × (backward, forward) × rising sizes of flow: a geometric series, and each option's own."""
-        box, tables, drawn = self.pricer.box, self.prices.tables, self.pricer.conditions.drawn[0]
-        low, high = box.flow[0, :, LOW], box.flow[0, :, HIGH]
-        least, most = (np.maximum(np.column_stack(pair), 0.0) for pair in ((-high, low), (-low, high)))
-        first = np.maximum(least, np.minimum(np.abs(drawn).mean() / 3, most / 10))
-        series = np.geomspace(first + 1e-12, most + 1e-12, _SAMPLES, axis=-1)
-        own = [
-            np.abs(np.nan_to_num(table[0])).transpose(0, 2, 1)
-            for table in (tables.best_flow, tables.flow_range)
-        ]
-        return np.sort(np.concatenate([least[..., None], series, *own], axis=-1), axis=-1)
+    def _share_costs(self, heat: float) -> None:
+        """Moves the cost of each option between the cases, until they all like it equally."""
+        samples, above = self.samples, np.zeros(self._cost.size)
+        first = np.flatnonzero(np.diff(samples.hinted, prepend=-1))
+        above[samples.hinted[first]] = np.minimum.reduceat(samples.above, samples.first_of_row[first])
+        above = np.minimum(above.reshape(self._cost.shape) * heat, 1.0) * self._climb.scale.reshape(
+            len(self._cost), -1, 1
+        )
+        self._cost += above.mean(axis=0) - above
+        self._spread_costs()
+
+    def _spread_costs(self) -> None:
+        samples = self.samples
+        samples.net[:] = samples.cost[:] = np.repeat(
+            self._cost.ravel()[samples.hinted], np.diff(samples.first_of_row)
+        )

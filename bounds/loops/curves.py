@@ -1,193 +1,231 @@
 """The least that one link can add to the Lagrangian, under each of its options.
 
-The search bisects the flows and encloses the head-loss curve in rectangles, so it errs only downward.
+The search bisects the flows and encloses each piece of the head-loss curve, so it errs only downward.
 """
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...core.base.arrays import Floats, Ints
-from ...core.base.kernel_cache import cached
-from ..boxes import HIGH, LOW, Box, option_range
-from ..laws import ROUNDING, Law, down, loss_at, up
-from ..model import Links
+from ...core.base.arrays import Floats
+from ...evaluator.compiling.packing import Packed, entry, step
+from ..boxes import HIGH, LOW
+from ..laws import ROUNDING, Law, Laws, down, is_convex, loss_at, up
 from .tolls import Tolls, toll_at
 
-_DEPTH = 14
-_ROUNDS = 4
-_REFINEMENT = 6.0
+DEPTH = 18
+_TRIM_DEPTH = 5
+_COARSER = 50.0  # the first search of each option, which tells whether it needs a second
+
+# One link in one case: the factors of its terms and of its toll, and the intervals of the heads at its ends.
+_NAMES = "h", "a", "q", "qa", "qh", "toll", "start_low", "start_high", "end_low", "end_high"
+UNIT = np.dtype([(name, np.float64) for name in _NAMES])
+Unit = Any  # one element of such an array
+
+# A piece of a curve is a row of numbers, of which the first two are its LOW and HIGH flows.
+PIECE = 8
+_LOW_LOSS, _HIGH_LOSS, _DEPTH, _MIDDLE_LOSS, _MIDDLE_VALUE, _RISE = range(2, PIECE)
 
 
-class Tables(NamedTuple):
-    value: Floats  # links × options: the cost plus every case's share; inf where not allowed
-    share: Floats  # cases × links × options
-    best_flow: Floats  # cases × links × options × (backward, forward); NaN where there is none
-    flow_range: Floats  # cases × links × options × (LOW, HIGH)
+@dataclass
+class Curves(Packed):
+    cases: int
+    links: int
+    options: int
+    unit: NDArray[np.void]
+    law: Laws  # by link and option
+    cost: Floats  # links × options; inf where not allowed
+    reach: Floats  # by unit and option, the range of its flows
+    value: Floats  # the result, as links × options: at most the cost plus the least of every case
+    floor: Floats  # by unit and option: at most its least value
+    best_flow: Floats  # likewise: where the least value was met
+    found: Floats  # by option: that value, with the cost and over all cases
+    room: Floats  # links × options, for `trim_reach`
+    stack: Floats  # of pieces
 
 
-class _Link(NamedTuple):
-    """One link in one case: its factors, and the intervals of the heads at its ends."""
-
-    number: int
-    h: float
-    a: float
-    q: float
-    qa: float
-    qh: float
-    toll: float
-    start_low: float
-    start_high: float
-    end_low: float
-    end_high: float
+@step
+def _binding_heads(unit: Unit, by_head: float) -> tuple[float, float]:
+    """The best start head is at its own limit up to some loss, and follows the end's limit beyond it."""
+    return (unit.start_low, unit.end_low) if by_head >= 0 else (unit.start_high, unit.end_high)
 
 
-@cached()
-def _link(links: Links, link: int, terms: Floats, head: Floats) -> _Link:
-    by, start, end = terms[link], head[links.start[link]], head[links.end[link]]
-    return _Link(link, by[0], by[1], by[2], by[3], by[4], by[5], start[LOW], start[HIGH], end[LOW], end[HIGH])
+@step
+def _value_at(unit: Unit, flow: float, loss: float) -> float:
+    by_head = unit.a + unit.qa * flow
+    own, other = _binding_heads(unit, by_head)
+    value: float = (
+        unit.q * flow + (unit.h + unit.qh * flow) * loss + max(by_head * own, by_head * (other + loss))
+    )
+    return value
 
 
-@cached(error_model="numpy")
-def _least_at(link: _Link, law: Law, flow: float, least_loss: float, most_loss: float) -> float:
+@step
+def _least_at(unit: Unit, law: Law, flow: float, least_loss: float, most_loss: float) -> float:
     """The least value at one flow, over a range of losses and the start heads that suit each. No toll."""
     least_loss, most_loss = least_loss - law.most_lift, most_loss - law.least_lift
-    by_head, by_loss = link.a + link.qa * flow, link.h + link.qh * flow
-    # The best start head is at its own limit up to some loss, and follows the end's limit beyond it.
-    own, other = (link.start_low, link.end_low) if by_head >= 0 else (link.start_high, link.end_high)
-    least = math.inf
-    for loss in (least_loss, min(max(own - other, least_loss), most_loss), most_loss):
-        least = min(least, by_loss * loss + max(by_head * own, by_head * (other + loss)))
-    return least + link.q * flow
+    own, other = _binding_heads(unit, unit.a + unit.qa * flow)
+    least = _value_at(unit, flow, min(max(own - other, least_loss), most_loss))
+    return min(least, min(_value_at(unit, flow, least_loss), _value_at(unit, flow, most_loss)))
 
 
-@cached(error_model="numpy")
-def _value_at(link: _Link, law: Law, tolls: Tolls, flow: float, loss: float) -> float:
-    toll = toll_at(tolls, link.number, int(flow > 0), abs(flow))[0]
-    return _least_at(link, law, flow, loss, loss) - link.toll * toll
+@step
+def _band_floor(
+    unit: Unit, low: float, high: float, low_loss: float, loss: float, high_loss: float, tilt: float
+) -> float:
+    """For a convex or concave curve, which strays from its chord by at most twice what it does midway.
 
-
-@cached(error_model="numpy")
-def _search(
-    link: _Link,
-    law: Law,
-    tolls: Tolls,
-    low: float,
-    high: float,
-    tolerance: float,
-    known: float,
-    stack: Floats,
-) -> tuple[float, float, float]:
-    """Over flows of one sign: a lower bound, the least value that was met, and its flow.
-
-    Nothing is gained by raising the bound above `known`, a value that was met at other flows.
+    The value is at least a bilinear function of flow and loss, and so a parabola along any line in that band.
     """
-    side, low_loss, high_loss = int(high > 0), loss_at(law, low), loss_at(law, high)
-    at_low, at_high = _value_at(link, law, tolls, low, low_loss), _value_at(link, law, tolls, high, high_loss)
-    found, best = (at_low, low) if at_low <= at_high else (at_high, high)
-    bound, top, depth = math.inf, 0, 0.0
-    while True:
-        flow, least_loss, most_loss = (low + high) / 2, down(low_loss), up(high_loss)
-        # The toll is below its tangent, and for one loss the rest is concave in the flow: least at an end.
-        toll, rate = toll_at(tolls, link.number, side, abs(flow))
-        tilt = link.toll * rate * (abs(high) - abs(flow))
-        floor = -link.toll * toll + min(
-            _least_at(link, law, low, least_loss, most_loss) + tilt,
-            _least_at(link, law, high, least_loss, most_loss) - tilt,
-        )
-        if floor < min(found, known) - tolerance and depth < _DEPTH:
-            loss, depth = loss_at(law, flow), depth + 1
-            value = _least_at(link, law, flow, loss, loss) - link.toll * toll
-            if value < found:
-                found, best = value, flow
-            if best <= flow:
-                stack[top, 0], stack[top, 1], stack[top, 2], stack[top, 3] = flow, high, loss, high_loss
-                high, high_loss = flow, loss
-            else:
-                stack[top, 0], stack[top, 1], stack[top, 2], stack[top, 3] = low, flow, low_loss, loss
-                low, low_loss = flow, loss
-            stack[top, 4], top = depth, top + 1
-            continue
-        bound = -math.inf if math.isnan(floor) else min(bound, floor)
-        if top == 0:
-            return bound, found, best
-        top -= 1
-        low, high, low_loss, high_loss = stack[top, 0], stack[top, 1], stack[top, 2], stack[top, 3]
-        depth = stack[top, 4]
+    by_head = unit.a + unit.qa * (low + high) / 2
+    if not (unit.a + unit.qa * low) * (unit.a + unit.qa * high) > 0 and (unit.a != 0 or unit.qa != 0):
+        return -math.inf
+    head, other = _binding_heads(unit, by_head)
+    by_loss, by_power = unit.h, unit.qh
+    if by_head * (other + loss) > by_head * head:
+        head, by_loss, by_power = other, by_loss + unit.a, by_power + unit.qa
+    by_flow, bulge = unit.q + unit.qa * head, low_loss + high_loss - 2 * loss
+    at_low, at_high = by_loss + by_power * low, by_loss + by_power * high
+    blur = ROUNDING * (abs(at_low) + abs(at_high)) * (abs(low_loss) + abs(high_loss))
+    at_low = by_flow * low + at_low * low_loss - max(at_low * bulge, 0.0) + tilt
+    at_high = by_flow * high + at_high * high_loss - max(at_high * bulge, 0.0) - tilt
+    sag = max(by_power * (high - low) * (high_loss - low_loss), 0.0) / 4
+    floor: float = unit.a * head + min(at_low, at_high) - sag - blur
+    return floor
 
 
-@cached(error_model="numpy")
-def _price_option(
-    link: _Link, law: Law, tolls: Tolls, flows: Floats, tolerance: float, best_flow: Floats, stack: Floats
-) -> tuple[float, float]:
-    bound = found = math.inf
+@step
+def _enclose(unit: Unit, law: Law, tolls: Tolls, arc: int, piece: Floats, enough: float) -> float:
+    """A lower bound on a piece of the curve. Unless it reaches `enough`, the piece's middle is filled in."""
+    low, high, low_loss, high_loss = piece[LOW], piece[HIGH], piece[_LOW_LOSS], piece[_HIGH_LOSS]
+    flow, least_loss, most_loss = (low + high) / 2, down(low_loss), up(high_loss)
+    # The toll is below its tangent, and for one loss the rest is concave in the flow: least at an end.
+    toll, rate = toll_at(tolls, arc, abs(flow))
+    toll, tilt = unit.toll * toll, unit.toll * rate * (abs(high) - abs(flow))
+    at_low = _least_at(unit, law, low, least_loss, most_loss) + tilt
+    at_high = _least_at(unit, law, high, least_loss, most_loss) - tilt
+    if math.isnan(at_low + at_high - toll):
+        at_low = at_high = -math.inf
+    floor = min(at_low, at_high) - toll
+    if not floor >= enough:
+        piece[_MIDDLE_LOSS] = loss = loss_at(law, flow)
+        piece[_MIDDLE_VALUE] = _least_at(unit, law, flow, loss, loss) - toll
+        piece[_RISE] = _value_at(unit, high, high_loss) - _value_at(unit, low, low_loss) - 2 * tilt
+        if is_convex(law):
+            band = _band_floor(unit, low, high, low_loss, loss, high_loss, tilt) - toll
+            floor = band if band > floor else floor
+    return floor if floor > -math.inf else -math.inf
+
+
+@step
+def _first_piece(piece: Floats, law: Law, flows: Floats, side: int) -> bool:
+    """The flows in one direction. False if there are none."""
+    piece[LOW] = low = max(flows[LOW], law.least_flow) if side else flows[LOW]
+    piece[HIGH] = high = flows[HIGH] if side else min(flows[HIGH], -law.least_flow)
+    if low > high:
+        return False
+    piece[_LOW_LOSS], piece[_HIGH_LOSS], piece[_DEPTH] = loss_at(law, low), loss_at(law, high), 0.0
+    return True
+
+
+@step
+def _halve(piece: Floats, first: Floats, end: int) -> None:
+    """`first` gets the half at this end, and `piece` keeps the other."""
+    first[end], first[_LOW_LOSS + end] = piece[end], piece[_LOW_LOSS + end]
+    first[1 - end] = piece[end] = (piece[LOW] + piece[HIGH]) / 2
+    first[_HIGH_LOSS - end] = piece[_LOW_LOSS + end] = piece[_MIDDLE_LOSS]
+    first[_DEPTH] = piece[_DEPTH] = piece[_DEPTH] + 1
+
+
+@step
+def _blur(unit: Unit, flows: Floats) -> float:
+    """Terms may cancel, so rounding is judged by how large they can be."""
+    head = max(max(-unit.start_low, unit.start_high), max(-unit.end_low, unit.end_high))
+    flow = max(-flows[LOW], flows[HIGH])
+    size = head * (abs(unit.h) + abs(unit.a) + flow * (abs(unit.qa) + abs(unit.qh))) + flow * abs(unit.q)
+    blur: float = ROUNDING / 100 * size
+    return blur
+
+
+@step
+def _search(curves: Curves, tolls: Tolls, case: int, link: int, option: int, tolerance: float) -> float:
+    """Sets the option's floor and best flow in one case, and returns the value there."""
+    number, bound, found = case * curves.links + link, math.inf, math.inf
+    unit, law = curves.unit[number], curves.law[link * curves.options + option]
+    flows = curves.reach[number * curves.options + option]
     for side in range(2):
-        low = max(flows[LOW], law.least_flow) if side else flows[LOW]
-        high = flows[HIGH] if side else min(flows[HIGH], -law.least_flow)
-        best_flow[side] = math.nan
-        if low <= high:
-            floor, value, best_flow[side] = _search(link, law, tolls, low, high, tolerance, found, stack)
-            bound, found = min(bound, floor), min(found, value)
-    # Terms may cancel, so rounding is judged by how large they can be.
-    head = max(abs(link.start_low), abs(link.start_high), abs(link.end_low), abs(link.end_high))
-    flow = max(abs(flows[LOW]), abs(flows[HIGH]))
-    size = head * (abs(link.h) + abs(link.a) + flow * (abs(link.qa) + abs(link.qh))) + flow * abs(link.q)
-    return bound - ROUNDING / 100 * size, found
+        top = 0 if _first_piece(curves.stack[0], law, flows, side) else -1
+        while top >= 0:
+            piece = curves.stack[top]
+            piece[_MIDDLE_VALUE] = math.inf
+            floor = _enclose(unit, law, tolls, 2 * link + side, piece, found - tolerance)
+            if piece[_MIDDLE_VALUE] < found:
+                found, curves.best_flow[number][option] = piece[_MIDDLE_VALUE], (piece[LOW] + piece[HIGH]) / 2
+            if floor < found - tolerance and piece[_DEPTH] < DEPTH:
+                top += 1
+                _halve(piece, curves.stack[top], LOW if piece[_RISE] > 0 else HIGH)
+            else:
+                bound, top = min(bound, floor), top - 1
+    curves.floor[number][option] = bound - _blur(unit, flows)
+    return found
 
 
-@cached(error_model="numpy")
-def price_links(
-    links: Links, box: Box, terms: Floats, tolls: Tolls, chosen: Ints, tolerance: float, tables: Tables
-) -> None:
-    """Fills in the rows of the chosen links, each to within about `tolerance` at its best option."""
-    value, stack, found = tables.value, np.empty((_DEPTH + 1, 5)), np.empty(box.allowed.shape[1])
-    for link in chosen:
-        start, end = links.start[link], links.end[link]
-        value[link], found[:] = math.inf, math.inf
-        # Coarsely at first, and then more finely for the options that may be among the best.
-        for turn in range(_ROUNDS):
-            coarseness, least = tolerance * _REFINEMENT ** (_ROUNDS - 1 - turn) / len(terms), found.min()
-            for option in range(len(found)):
-                doubt, excess = found[option] - value[link, option], max(value[link, option] - least, 0.0)
-                if not box.allowed[link, option] or (turn > 0 and not doubt > tolerance + excess / 5):
+@entry
+def price_links(curves: Curves, tolls: Tolls, first: int, last: int, tolerance: float) -> None:
+    """Fills in the values of these links, each to within about `tolerance` at its best option."""
+    for link in range(first, last):
+        value, found, least = curves.value[link], curves.found, math.inf
+        for turn in range(2 * curves.options):
+            option, within = turn % curves.options, tolerance * _COARSER
+            if curves.cost[link][option] == math.inf:
+                continue
+            if turn > option:
+                within = tolerance + max(value[option] - least, 0.0) / 20
+                if not found[option] - value[option] > within:
                     continue
-                law = links.law[link, option]
-                value[link, option] = found[option] = links.cost[link, option]
-                for case in range(len(terms)):
-                    flows, head = tables.flow_range[case, link, option], box.head[case]
-                    if turn == 0:
-                        flows[LOW], flows[HIGH] = option_range(
-                            law, box.flow[case, link], head[start], head[end]
-                        )
-                    factors, best = (
-                        _link(links, link, terms[case], head),
-                        tables.best_flow[case, link, option],
-                    )
-                    floor, met = _price_option(factors, law, tolls, flows, coarseness, best, stack)
-                    tables.share[case, link, option] = floor
-                    value[link, option] += floor
-                    found[option] += met
+            value[option] = found[option] = curves.cost[link][option]
+            for case in range(curves.cases):
+                found[option] += _search(curves, tolls, case, link, option, within / curves.cases)
+                value[option] += curves.floor[case * curves.links + link][option]
+            least = min(least, found[option])
 
 
-@cached(error_model="numpy")
-def values_at(
-    links: Links, head: Floats, terms: Floats, tolls: Tolls, base: Floats, flow_range: Floats, flow: Floats
-) -> Floats:
-    """Links × samples of `flow`: the least, over the options, of `base` plus the value at that flow."""
-    values = np.full(flow.shape, math.inf)
-    for link in range(len(flow)):
-        factors = _link(links, link, terms, head)
-        for option in range(base.shape[1]):
-            if base[link, option] < math.inf and not links.is_bridge[link]:
-                law, low, high = (
-                    links.law[link, option],
-                    flow_range[link, option, LOW],
-                    flow_range[link, option, HIGH],
-                )
-                for sample in range(flow.shape[1]):
-                    at = flow[link, sample]
-                    if low <= at <= high and abs(at) >= law.least_flow:
-                        value = base[link, option] + _value_at(factors, law, tolls, at, loss_at(law, at))
-                        values[link, sample] = min(values[link, sample], value)
-    return values
+@step
+def _outermost(curves: Curves, tolls: Tolls, number: int, option: int, end: int, enough: float) -> float:
+    """The flow at one end of the reach beyond which every value is at least `enough`."""
+    link = number % curves.links
+    unit, law = curves.unit[number], curves.law[link * curves.options + option]
+    flows = curves.reach[number * curves.options + option]
+    enough += _blur(unit, flows)
+    for turn in range(2):
+        side = turn ^ end
+        top = 0 if _first_piece(curves.stack[0], law, flows, side) else -1
+        while top >= 0:
+            piece = curves.stack[top]
+            if _enclose(unit, law, tolls, 2 * link + side, piece, enough) >= enough:
+                top -= 1
+            elif piece[_DEPTH] < _TRIM_DEPTH:
+                top += 1
+                _halve(piece, curves.stack[top], end)
+            else:
+                flow: float = piece[end]
+                return flow
+    return -math.inf if end == HIGH else math.inf
+
+
+@entry
+def trim_reach(curves: Curves, tolls: Tolls) -> None:
+    """After pricing, cuts off the flows at which an option is above its floor by its `room` or more."""
+    for number in range(curves.cases * curves.links):
+        link = number % curves.links
+        for option in range(curves.options):
+            if curves.room[link][option] > 0:
+                flows = curves.reach[number * curves.options + option]
+                enough = curves.floor[number][option] + curves.room[link][option]
+                for end in range(2):
+                    flows[end] = _outermost(curves, tolls, number, option, end, enough)
+                    if flows[LOW] > flows[HIGH]:
+                        break

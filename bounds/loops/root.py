@@ -1,65 +1,57 @@
 """The bound of a whole looped network, before any branching."""
 
-import numpy as np
+import itertools
+import math
 
-from ...core.base.arrays import Ints
-from ..layout import nearest_centres
-from ..model import Model
-from .ascent import Ascent
-from .energy import LAGRANGIAN, energy_prices
-from .pricing import Pricer, no_multipliers
-from .tolls import Districts, no_tolls
+from .ascent import Ascent, Cooling
 
-LINKS_IN_A_PROGRAMME = 700  # links × cases; a larger network is taken a region at a time
-_REGION = 80  # links
-_PROGRAMMES = 3  # over the whole network, between two revisions of the tolls
-_FIRST_DISTRICTS = 32
-_TOLL_STEPS, _FIRST_TOLL_STEP, _LATER_TOLL_STEP = 120, 0.8, 0.3
-_WORTHWHILE = 0.02  # the share of the gap that a round must close for another to follow
+LAGRANGIAN = "Lagrangian relaxation of flow, head and power"
+# The first stage. Each later one is twice as long and as cold, and has four times the districts.
+_ROUNDS, _DISTRICTS, _COOLING = 60, 128, Cooling(0.2, 0.025, 0.8, 0.12)
+_COLDEST_STAGE = 6
+_PRICED_EVERY, _RESCALED_EVERY = 8, 4  # rounds
+_WORTHWHILE = 0.03  # the share of the gap that a stage must close for another to follow
 
 
-def ascend_from_nothing(pricer: Pricer) -> Ascent | None:
-    """Goes on until the bound stops rising. None if a head has no limit, or the time is up at once."""
-    proof, conditions, box = pricer
-    model = proof.model
-    if not np.isfinite(box.head).all():
-        return None
-    plain = pricer.price(no_multipliers(model, len(box.flow)), no_tolls(len(box.allowed)), proof.lower_bound)
-    if plain is None:
-        return None
-    drawn = conditions.drawn[0] * conditions.balanced
-    districts = Districts(model, drawn, _FIRST_DISTRICTS) if (drawn > 0).any() else None
-    prices, before_tolls = energy_prices(pricer, plain)
-    ascent = Ascent(pricer, prices, districts)
-
-    def done() -> bool:
-        proof.raise_bound(ascent.prices.bound, LAGRANGIAN)
-        return proof.finished or proof.expired()
-
-    if not done():
-        ascent.revise_tolls(_TOLL_STEPS, _FIRST_TOLL_STEP, before_tolls)
-    if not done() and len(box.allowed) > LINKS_IN_A_PROGRAMME:  # more gain than a pass over the regions
-        ascent.revise_tolls(_TOLL_STEPS, _FIRST_TOLL_STEP)
-    rng, is_worthwhile = np.random.default_rng(0), True
-    while not done() and is_worthwhile:
-        before = ascent.prices.bound
-        for region in _regions(model, rng):
-            ascent.step(region)
-            if done():
-                return ascent
-        is_finer = ascent.refine_districts()
-        ascent.revise_tolls(_TOLL_STEPS, _LATER_TOLL_STEP)
-        # Branching takes over from a small network's ascent. A large one is better served by going on.
-        enough = _WORTHWHILE if len(box.allowed) <= LINKS_IN_A_PROGRAMME else 0.0
-        is_worthwhile = is_finer or ascent.prices.bound - before > enough * min(ascent.gap, 0.2 * abs(before))
-    return ascent
+def ascend(ascent: Ascent, is_final: bool) -> None:
+    """Goes on until the bound stops rising, or if nothing is to follow, until the time is up."""
+    proof = ascent.proof
+    best = _price(ascent)
+    for number in itertools.count():
+        if proof.finished or proof.expired():
+            return
+        colder = 0.5 ** min(number, _COLDEST_STAGE)
+        if ascent.districts:
+            ascent.districts.refine(_DISTRICTS << 2 * number)
+        before, best = best, max(best, _cool(ascent, _ROUNDS << number, _COOLING.scaled(colder, colder**0.7)))
+        gap = min(proof.cutoff - best, 0.2 * abs(best))
+        if number and not is_final and not best - before > _WORTHWHILE * gap:
+            return
 
 
-def _regions(model: Model, rng: np.random.Generator) -> list[Ints]:
-    """The links, parted by which of some random nodes is nearest. Borders fall elsewhere each time."""
-    start, end = model.links.start, model.links.end
-    if len(start) <= LINKS_IN_A_PROGRAMME:
-        return [np.arange(len(start))] * _PROGRAMMES
-    centres = rng.choice(start, len(start) // _REGION + 1, replace=False)
-    nearest = nearest_centres(start, end, len(model.is_source), centres)[start]
-    return [np.flatnonzero(nearest == centre) for centre in np.unique(nearest)]
+def _cool(ascent: Ascent, rounds: int, cooling: Cooling) -> float:
+    """One stage, and its best bound. If the next would not fit in the time, this one ends with the time."""
+    proof, best, done = ascent.proof, -math.inf, 0.0
+    first_left = proof.seconds_left
+    for turn in itertools.count(1):
+        if turn % _RESCALED_EVERY == 0:
+            ascent.rescale()
+        ascent.climb(*cooling.at(done))
+        if done >= 1 or turn % _PRICED_EVERY == 0:
+            best = max(best, _price(ascent))
+        left = proof.seconds_left
+        if done >= 1 or left <= 0 or proof.finished:
+            break
+        pace = (first_left - left) / turn
+        if pace * rounds * (2.5 - done) > left:
+            done += (1 - done) / max(0.98 * left / pace - _PRICED_EVERY / 2, 1.0)
+        else:
+            done += 1 / rounds
+    return best
+
+
+def _price(ascent: Ascent) -> float:
+    if (prices := ascent.price(ascent.proof.lower_bound)) is None:
+        return -math.inf
+    ascent.proof.raise_bound(prices.bound, LAGRANGIAN)
+    return prices.bound

@@ -8,10 +8,10 @@ import numpy as np
 from ...core.base.arrays import Bools, Floats
 from ..boxes import HIGH, LOW, Box
 from .ascent import Ascent
+from .tolls import Singles
 
 _OPTIONS, _FLOW = 0, 1
-_FIRST_GUESS = (0.3, 1.0)  # what a cut of each kind gains, as a share of its promise
-_EDGE = 0.1  # the least share of a flow's interval that each half gets
+_EDGE = 0.25  # the least share of a flow's interval that each half gets
 _NEGLIGIBLE = 1e-3  # of the gap
 
 
@@ -31,34 +31,28 @@ class Splitter:
         self._log_payoff[cut.kind, cut.link] += math.log(min(max(gain, 0.01 * gap), gap) / cut.promise)
         self._trials[cut.kind, cut.link] += 1
 
-    def split(self, ascent: Ascent) -> tuple[Box, Box, Cut] | None:
+    def split(self, ascent: Ascent, gap: float) -> tuple[Box, Box, Cut] | None:
         """None if no link's mixture is worth a cut."""
-        proposal, pricer, prices = ascent.proposal, ascent.pricer, ascent.prices
-        if proposal is None:
-            return None
-        box, links = pricer.box, pricer.proof.model.links
-        (case, link, option, flow), shape = proposal.points, box.flow.shape[:2]
+        box, links, samples = ascent.box, ascent.proof.model.links, ascent.samples
+        shape, counts = box.flow.shape[:2], np.diff(samples.first_of_row)
+        unit, cost = np.repeat(samples.unit, counts), np.repeat(links.cost.ravel()[samples.choice], counts)
 
-        def mean(values: Floats) -> Floats:
-            sums = np.bincount(case * shape[1] + link, proposal.weight * values, math.prod(shape))
-            return sums.reshape(shape).astype(np.float64)
+        def mean(values: Floats | Singles) -> Floats:
+            sums: Floats = np.add.reduceat(samples.weight * values, samples.first_of_unit[:-1], dtype=float)
+            return sums
 
-        mean_cost = mean(links.cost[link, option])[0]
-        cheaper = links.cost <= mean_cost[:, None]
-        mixed = mean(np.abs(links.cost[link, option] - mean_cost[link]))[0]
+        mean_cost, mean_flow = mean(cost), mean(samples.flow)
+        cheaper = links.cost <= mean_cost[: shape[1], None]
+        mixed = mean(np.abs(cost - mean_cost[unit]))[: shape[1]]
         mixed[~((box.allowed & cheaper).any(axis=1) & (box.allowed & ~cheaper).any(axis=1))] = 0
 
-        # What each link would add to the bound if it had to carry the mixture's mean flow.
-        mean_flow = np.clip(mean(flow), box.flow[..., LOW], box.flow[..., HIGH])
-        pinned = [
-            pricer.link_values(prices, each, at[:, None], prices.multipliers)[:, 0]
-            for each, at in enumerate(mean_flow)
-        ]
-        gain = np.clip(np.array(pinned) - prices.tables.value.min(axis=1), 0, ascent.gap)
-        gain[(mean(np.abs(flow - mean_flow[case, link])) < 1e-7) | links.is_bridge] = 0
+        is_settled = mean(np.abs(samples.flow - mean_flow[unit])).reshape(shape) < 1e-7
+        mean_flow = np.clip(mean_flow.reshape(shape), box.flow[..., LOW], box.flow[..., HIGH])
+        gain = np.clip(ascent.pricer.values_at(mean_flow, ascent.tolls), 0, gap)
+        gain[(is_settled | (np.diff(box.flow)[..., 0] < 1e-7)) | links.is_bridge] = 0
 
         promise = np.array([mixed, gain.max(axis=0)])
-        score = np.where(promise > _NEGLIGIBLE * ascent.gap / shape[1], promise * self._payoffs(), 0.0)
+        score = np.where(promise > _NEGLIGIBLE * gap / shape[1], promise * self._payoffs(), 0.0)
         if not score.any():
             return None
         kind, at = divmod(int(np.argmax(score)), shape[1])
@@ -73,7 +67,7 @@ class Splitter:
 
     def _payoffs(self) -> Floats:
         """Geometric means, in which the mean of all cuts of a kind counts as one more trial."""
-        usual = (self._log_payoff.sum(axis=1) + np.log(_FIRST_GUESS)) / (self._trials.sum(axis=1) + 1)
+        usual = self._log_payoff.sum(axis=1) / (self._trials.sum(axis=1) + 1)
         payoffs: Floats = np.exp((self._log_payoff + usual[:, None]) / (self._trials + 1))
         return payoffs
 

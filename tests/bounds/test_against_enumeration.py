@@ -4,13 +4,12 @@ import numpy as np
 import pytest
 
 from support.enumerated import KINDS, feasible_designs, new_proof, small_problem
-from support.networks import random_problem
 from wdnbench.bounds import enumeration
-from wdnbench.bounds.boxes import possible_options, tightened_box
-from wdnbench.bounds.enumeration import designs_within
-from wdnbench.bounds.loops import master, root
-from wdnbench.bounds.loops.pricing import Pricer, split
-from wdnbench.bounds.loops.tolls import Districts, tolls_at
+from wdnbench.bounds.boxes import possible_options, tighten, tightened_box
+from wdnbench.bounds.listing import designs_within
+from wdnbench.bounds.loops import ascent, branching
+from wdnbench.bounds.loops.ascent import Ascent, Cooling
+from wdnbench.bounds.proof import Incumbent
 from wdnbench.bounds.strategy import prove
 from wdnbench.core.hydraulics.simulation import simulate
 from wdnbench.core.model.design import design_from_options
@@ -43,66 +42,115 @@ def test_branching_finds_the_optimum_when_it_may_enumerate_only_a_few_designs(ki
     assert_proves_the_optimum(small_problem(kind, 2))
 
 
-def test_a_linear_programme_that_fails_costs_time_and_not_truth(monkeypatch):
+def test_a_newton_step_that_fails_costs_time_and_not_truth(monkeypatch):
     monkeypatch.setattr(enumeration, "_MOST_WORK", 2000)
-    monkeypatch.setattr(master, "solve_lp", lambda *arguments: None)
+    monkeypatch.setattr(ascent, "newton_step", lambda climb, *_: climb.multipliers.fill(np.nan))
     assert_proves_the_optimum(small_problem("two sources", 2))
 
 
-def whole(problem):
+def test_a_proof_goes_on_depth_first_when_the_memory_is_full(monkeypatch):
+    monkeypatch.setattr(enumeration, "_MOST_WORK", 100)
+    monkeypatch.setattr(branching, "_MEMORY", 0)
+    assert_proves_the_optimum(small_problem("loops", 2))
+
+
+def climbed(problem):
+    """An ascent in the box of all designs, after a short cooling."""
     proof = new_proof(problem)
     loadings = [proof.model.loading(case) for case in range(len(problem.cases.names))]
     box, conditions = tightened_box(proof.model, loadings, possible_options(proof.model, lambda: False))
-    return Pricer(proof, conditions, box)
+    climb = Ascent(proof, conditions, box)
+    climb.price(proof.lower_bound)
+    climb.districts.refine(100)
+    for done in np.linspace(0, 1, 60):
+        climb.climb(*Cooling(0.2, 0.005, 0.8, 0.05).at(done))
+    return climb, conditions
 
 
 def by_link(model, x):
     return np.where(model.decision >= 0, x[:, model.decision], 0)
 
 
+def flows_and_heads(model, design):
+    """By case, from the validator's hydraulics. A pipe's flow takes in its twin's."""
+    problem = model.problem
+    simulation, count = (
+        simulate(problem, design_from_options(problem, design)),
+        len(problem.network.pipes.ids),
+    )
+    flows, doubled = (
+        simulation.flows[:, :count].copy(),
+        problem.options.parallel_diameter[np.arange(count), design] > 0,
+    )
+    flows[:, doubled] += simulation.flows[:, count:]
+    return flows, simulation.heads - model.datum
+
+
+def assert_holds(box, model, design):
+    (flows, heads), options = flows_and_heads(model, design), by_link(model, design[None])[0]
+    assert box.allowed[np.arange(len(options)), options].all()
+    pipes = np.arange(flows.shape[1])
+    for values, limits in (
+        (heads, box.head[:, : heads.shape[1]]),
+        (flows, box.flow[:, pipes]),
+        (flows, box.reach[:, pipes, design]),
+    ):
+        assert ((limits[..., 0] - 1e-7 <= values) & (values <= limits[..., 1] + 1e-7)).all()
+
+
+def paid(tolls, flows):
+    arcs = 2 * np.arange(len(flows)) + (flows > 0)
+    return sum(
+        np.interp(abs(q), tolls.flow[arc], tolls.paid[arc]) for arc, q in zip(arcs, flows, strict=True)
+    )
+
+
 @pytest.mark.parametrize("kind", LOOPED)
 def test_feasible_designs_lie_in_the_box_and_pay_any_tolls(kind):
     problem, rng = small_problem(kind, 0), np.random.default_rng(0)
-    (proof, conditions, box), x = whole(problem), feasible_designs(problem)[0]
-    model, pipes = proof.model, problem.network.pipes
+    (climb, _), x = climbed(problem), feasible_designs(problem)[0]
+    model, box, districts = climb.proof.model, climb.box, climb.districts
     assert box.allowed[np.arange(len(box.allowed)), by_link(model, x)].all()
+    for design, spread in zip(x[rng.integers(len(x), size=4)], (0.0, 0.01, 1.0, 6.0), strict=True):
+        assert_holds(box, model, design)
+        districts.rates[:] *= rng.lognormal(0, spread, districts.rates.shape)
+        climb.enter(box)
+        if not problem.network.pumps:
+            assert paid(climb.tolls, flows_and_heads(model, design)[0][0]) >= climb.tolls.due > 0
 
-    districts = Districts(model, conditions.drawn[0] * conditions.balanced, 3)
-    tolls = districts.tolls(rng.uniform(1, 5, (districts.count, 2 * len(districts.looped))))
-    for design in x[rng.integers(len(x), size=4)]:
-        simulation = simulate(problem, design_from_options(problem, design))
-        heads, limits = simulation.heads - model.datum, box.head[:, : simulation.heads.shape[1]]
-        assert ((limits[..., 0] - 1e-7 <= heads) & (heads <= limits[..., 1] + 1e-7)).all()
-        if not problem.decisions.existing.any():  # a duplicate has a flow of its own in a simulation
-            flows, limits = simulation.flows, box.flow[:, : len(pipes.ids)]
-            assert ((limits[..., 0] - 1e-7 <= flows) & (flows <= limits[..., 1] + 1e-7)).all()
-            if not problem.network.pumps:
-                assert tolls_at(tolls, np.arange(len(pipes.ids)), flows[0].copy()).sum() >= tolls.due > 0
+
+def test_one_of_the_sources_does_fill():
+    problem = small_problem("a source that fills", 0)
+    model, pipes = new_proof(problem).model, problem.network.pipes
+    flows = flows_and_heads(model, feasible_designs(problem)[0][0])[0][0]
+    assert flows[pipes.end == 7].sum() - flows[pipes.start == 7].sum() > 1e-3
 
 
 @pytest.mark.parametrize("kind", LOOPED)
 def test_no_feasible_design_costs_less_than_the_bound_plus_its_surcharges(kind):
     problem, rng = small_problem(kind, 0), np.random.default_rng(0)
-    pricer, (x, costs) = whole(problem), feasible_designs(problem)
-    model, links = pricer.proof.model, np.arange(len(pricer.box.allowed))
-    best = root.ascend_from_nothing(pricer).prices
-    trials = [best]
-    for noise in (0.02, 0.3):
-        multipliers = best.multipliers * rng.normal(1, noise, best.multipliers.shape)
-        split(multipliers, len(links)).toll[0] = noise
-        trials.append(pricer.price(multipliers, best.tolls, best.bound))
-    for prices in trials:
+    (climb, _), (x, costs) = climbed(problem), feasible_designs(problem)
+    model, links, multipliers = climb.proof.model, np.arange(len(climb.box.allowed)), climb.saved()[0]
+    for noise in (0.0, 0.02, 0.3):
+        prices = climb.pricer.price(
+            multipliers * rng.normal(1, noise, len(multipliers)), climb.tolls, costs[0]
+        )
         assert (prices.bound + prices.surcharge[links, by_link(model, x)].sum(axis=1) <= costs).all()
 
 
-def test_tolls_and_regions_raise_the_bound_and_keep_it_valid(monkeypatch):
-    monkeypatch.setattr(root, "LINKS_IN_A_PROGRAMME", 2)
-    monkeypatch.setattr(root, "_REGION", 4)
-    problem = random_problem(3, junctions=7, loops=1, sources=2, sizes=4, min_pressure=33.0)
-    pricer, (x, costs) = whole(problem), feasible_designs(problem)
-    prices, links = root.ascend_from_nothing(pricer).prices, np.arange(len(pricer.box.allowed))
-    assert prices.multipliers[0, -1] > 0 and prices.bound > 1.1 * pricer.proof.model.cheapest
-    assert (prices.bound + prices.surcharge[links, x].sum(axis=1) <= costs).all()
+@pytest.mark.parametrize("kind", LOOPED)
+def test_trimming_keeps_every_design_below_the_cutoff(kind):
+    problem = small_problem(kind, 0)
+    (climb, conditions), (x, costs) = climbed(problem), feasible_designs(problem)
+    proof, box, cheap = climb.proof, climb.box, x[:4]
+    proof.best, before = Incumbent(costs[len(cheap) - 1] + 1, cheap[-1], None, "a test"), box.copy()
+    for _ in range(3):
+        climb.pricer.trim(climb.price(costs[0]), climb.tolls)
+        assert tighten(proof.model.links, conditions, box)
+    for design in cheap:
+        assert_holds(box, proof.model, design)
+    if "pump" not in kind and kind != "booster":
+        assert np.diff(box.reach[:, box.allowed]).sum() < np.diff(before.reach[:, box.allowed]).sum()
 
 
 @pytest.mark.parametrize("seed", range(5))

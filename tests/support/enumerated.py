@@ -4,12 +4,14 @@ import dataclasses
 import itertools
 
 import numpy as np
+from msgspec.structs import replace
 
 from support.networks import random_problem
 from wdnbench.bounds.model import build_model
 from wdnbench.bounds.proof import Proof
 from wdnbench.core.model.assemble import assemble
 from wdnbench.core.model.network import Pump
+from wdnbench.core.model.rules import PriceList
 from wdnbench.evaluator.evaluator import Evaluator
 from wdnbench.validate.verdict import check
 
@@ -17,6 +19,8 @@ KINDS = {
     "loops": {"junctions": 6, "loops": 2},
     "two sources": {"junctions": 5, "loops": 1, "sources": 2},
     "three sources": {"junctions": 5, "loops": 1, "sources": 3},
+    "a source that fills": {"junctions": 5, "loops": 1, "sources": 3},
+    "bores and own prices": {"junctions": 5, "loops": 1, "sources": 2, "existing": 1},
     "cases": {"junctions": 5, "loops": 1, "sources": 2, "cases": 3},
     "duplicates": {"junctions": 5, "loops": 2, "existing": 3},
     "darcy": {"junctions": 5, "loops": 1, "sources": 2, "formula": "D-W", "existing": 2},
@@ -46,6 +50,10 @@ def _changes(kind, network):
         return {
             "demands": dataclasses.replace(network.demands, base=network.demands.base * [1, -2, 2, 1, -1, 2])
         }
+    if kind == "a source that fills":
+        return {
+            "sources": dataclasses.replace(network.sources, head=network.sources.head + np.array([8, 0, -18]))
+        }
     if kind == "rough and slow":  # between laminar and turbulent, where the friction factor rises steeply
         return {
             "demands": dataclasses.replace(network.demands, base=network.demands.base / 30),
@@ -57,6 +65,14 @@ def _changes(kind, network):
     return {"pumps": (Pump("U", 1, 3, power=1500.0),)} if kind == "booster" else {}
 
 
+def _rules(kind, rules):
+    if kind != "bores and own prices":
+        return rules
+    sizes = tuple(replace(size, bore=0.85 * size.diameter) for size in rules.catalog.sizes)
+    prices = (PriceList(("P0", "P3"), (90.0, 40.0, 70.0)),)  # a wider pipe need not cost more
+    return replace(rules, catalog=replace(rules.catalog, sizes=sizes, prices=prices), fixed_cost=1e6)
+
+
 def small_problem(kind, seed):
     """Its minimum pressure is one that few designs keep, so that the cheapest design seldom does."""
     options = {"sizes": 3, **KINDS[kind]}
@@ -64,7 +80,7 @@ def small_problem(kind, seed):
     def made(min_pressure):
         problem = random_problem(seed, min_pressure=min_pressure, **options)
         network = dataclasses.replace(problem.network, **_changes(kind, problem.network))
-        return assemble(network, problem.rules, problem.name)
+        return assemble(network, _rules(kind, problem.rules), problem.name)
 
     loose = made(10.0)
     margins = Evaluator(loose).evaluate(every_design(loose)[::7]).margin
