@@ -1,7 +1,7 @@
 """`wdnbench audit`: checks the results that a manuscript claims, or those that papers have published."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
@@ -9,6 +9,11 @@ from ..core.base.errors import InputError
 from .output import BAD_INPUT, note, print_json, print_text, progress_bar
 from .reviewing import OptionsFrom, ReportFile, Sheet, command_line, new_review, status_of, worst
 from .rule_flags import RuleFlags, with_rule_flags
+
+if TYPE_CHECKING:
+    from ..validate.review import Review
+
+_MOST_PLOTTED = 12  # fronts
 
 
 @with_rule_flags
@@ -65,7 +70,8 @@ def command(
             review.add_file(path, hints, f"{label}: " * (len(files) > 1))
     if review.claims:
         if report_file:
-            write_file(report_file, review_page(review, file_format, inputs, command_line("audit")))
+            plot = _plot(review) if file_format == "html" else None
+            write_file(report_file, review_page(review, file_format, inputs, command_line("audit"), plot))
         if as_json:
             print_json([claim.to_dict() for claim in review.claims])
         else:
@@ -74,6 +80,22 @@ def command(
         note(f"error: {error}")
     statuses = (status_of(claim.report, claim.dominated_by is not None) for claim in review.claims)
     raise Exit(BAD_INPUT if review.errors else worst(statuses))
+
+
+def _plot(review: "Review") -> bytes | None:
+    """The designs of each front that pass, over the published front."""
+    fronts = [front for front in review.fronts if len(front.passing)][:_MOST_PLOTTED]
+    if not fronts:
+        return None
+    from ..core.model.tradeoff import non_dominated
+    from ..leaderboard.site.front_plots import front_figure
+
+    lines = {
+        front.name or "Designs that pass": front.passing[non_dominated(front.passing)] for front in fronts
+    }
+    problem, published = review.problem, fronts[0].published
+    currency, points = problem.require_catalog().currency, published.points if published else None
+    return front_figure(problem.name, currency, lines, points, "png")
 
 
 def _literature(as_json: bool, markdown: bool) -> None:

@@ -51,20 +51,21 @@ def new_review(problem: "Problem") -> "Review":
 
 
 def _published(problem: "Problem") -> "Published | None":
+    """The library keeps its corner and hypervolume, so only the count of points met needs its file."""
     from ..core.model.tradeoff import corner_of, hypervolume
     from ..instances.published_fronts import published_front
+    from ..instances.stored_fronts import stored_front
     from ..validate.fronts import Published
 
     try:
         points = published_front(problem)
     except InputError as error:
-        note(f"There is no comparison with the published front: {error}")
+        note(f"note: {error}")
+        stored = stored_front(problem)
+        return Published(stored.published.corner, stored.published.hypervolume) if stored else None
+    if points is None:
         return None
-    return (
-        None
-        if points is None
-        else Published(corner_of(points), hypervolume(points, corner_of(points)), points)
-    )
+    return Published(corner_of(points), hypervolume(points, corner_of(points)), points)
 
 
 def command_line(name: str) -> str:

@@ -65,7 +65,14 @@ def review_text(review: Review, markdown: bool = False) -> str:
     )
 
 
-def review_page(review: Review, file_format: str, inputs: Iterable[PathLike | None], command: str) -> str:
+def review_page(
+    review: Review,
+    file_format: str,
+    inputs: Iterable[PathLike | None],
+    command: str,
+    plot: bytes | None = None,
+) -> str:
+    """`plot` is a PNG of the fronts."""
     import jinja2
 
     is_html = file_format == "html"
@@ -84,6 +91,7 @@ def review_page(review: Review, file_format: str, inputs: Iterable[PathLike | No
         review=review,
         text=None if is_html else review_text(review, markdown=True),
         numeric=_NUMERIC,
+        plot=plot and _data_uri("png", plot),
         failures=[
             Failure(claim, pictures[at] if at < len(pictures) else "") for at, claim in enumerate(failing)
         ],
@@ -107,6 +115,10 @@ def _picture(claim: ReviewedClaim) -> str:
         content = design_picture(problem, claim.examination, kind)
     except InputError:  # a large network without coordinates
         return ""
+    return _data_uri(media, content)
+
+
+def _data_uri(media: str, content: bytes) -> str:
     return f"data:image/{media};base64,{base64.b64encode(content).decode()}"
 
 

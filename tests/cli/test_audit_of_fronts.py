@@ -70,7 +70,8 @@ def test_each_fault_is_flagged_and_the_rest_is_measured(tmp_path):
     text = _audit(tmp_path, _json(designs), "--report", tmp_path / "page.html", name="front.json").out
     summary = "1 infeasible, 1 mispriced, 2 with a wrong index, 1 dominated; 2 pass. Their hypervolume is"
     assert summary in text and "dominated by design 4" in text
-    assert summary in (tmp_path / "page.html").read_text("utf-8")
+    page = (tmp_path / "page.html").read_text("utf-8")
+    assert summary in page and page.count("<img") == 2  # the front, and a map
 
 
 def test_a_sound_front_passes_and_an_infeasible_design_dominates_none(tmp_path):
