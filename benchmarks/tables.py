@@ -18,10 +18,9 @@ from wdnbench.validate.review import Proved, Review
 
 def save(rows, path):
     if path.suffix == ".xlsx":
-        book = Workbook(write_only=True)
-        sheet = book.create_sheet()
+        book = Workbook()
         for row in rows:
-            sheet.append(row)
+            book.active.append(row)
         book.save(path)
         return path
     start, between, end = {
@@ -96,7 +95,7 @@ def main():
         path = Path(folder, "table.csv")
         add("Reading 100 and 1,000 designs of hanoi", partial(reading, hanoi, path=path), 100, 1000)
         add("A front of 100 and 1,000 designs of hanoi", partial(auditing, hanoi, path=path), 100, 1000)
-        for kind, count in (("csv", 100_000), ("tex", 100_000), ("xlsx", 20_000)):
+        for kind, count in (("csv", 100_000), ("tex", 100_000), ("xlsx", 10_000)):
             what = f"Refusing a repeated pipe in {count:,} and {10 * count:,} rows, .{kind}"
             add(what, partial(refusing, hanoi, path=Path(folder, f"table.{kind}")), count, 10 * count)
     print_table(("What", "Smaller", "Larger", "Ratio"), rows)

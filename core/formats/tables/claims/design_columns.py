@@ -97,7 +97,7 @@ def _by_catalogue(
     stated = {c.unit for c in found if c.unit} | {catalog.diameter_unit}
     for column in (column for column in open_ if column not in known):
         is_sized = any(share_of_sizes(column.cells, column.unit or unit, catalog) >= 0.5 for unit in stated)
-        numbers = set(filter(amounts, column.cells))  # the other cells may be dittos, to be refused
+        numbers = set(filter(amounts, set(column.cells)))  # the other cells may be dittos, to be refused
         is_sized |= len(set(column.cells) - numbers - {""}) == 1 and any(
             share_of_sizes(numbers, column.unit or unit, catalog) == 1 for unit in stated
         )

@@ -37,13 +37,9 @@ def sorted_rows(block: Block, pipes: Pipes) -> Rows:
         rows.pipes = [([names[at] if names else e.label], e) for at, e in enumerate(block.entries)]
         rows.unknown = 0 if names else len(block.entries)
         return rows
-    ends = pipes.by_their_ends(
-        [
-            entry.label
-            for entry in block.entries
-            if is_id_like(entry.label.replace(" ", "")) and not is_statistic(entry.label)
-        ]
-    )
+    is_by_id = any(entry.label in pipes.index for entry in block.entries[:1])
+    labels = (entry.label for entry in block.entries if is_id_like(entry.label.replace(" ", "")))
+    ends = {} if is_by_id else pipes.by_their_ends([label for label in labels if not is_statistic(label)])
     for entry in block.entries:
         label = entry.label
         if named := ends.get(label) or pipes.named(label):

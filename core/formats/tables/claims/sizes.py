@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -28,8 +29,9 @@ def is_blank(cell: str) -> bool:
     return bool(NO_PIPE.fullmatch(unmarked(cell)) or NOT_GIVEN.fullmatch(unmarked(cell)))
 
 
-def amounts(cell: str) -> list[float]:
-    return [plain_number(number) or 0.0 for number in readings(bare(cell))]
+@lru_cache(4096)
+def amounts(cell: str) -> tuple[float, ...]:
+    return tuple(plain_number(number) or 0.0 for number in readings(bare(cell)))
 
 
 def size_meant(number: str, unit: str, catalog: Catalog, by_bore: bool = False) -> float | None:
@@ -119,7 +121,7 @@ class SizeReader:
 
 
 def could_be_options(cells: Iterable[str], problem: Problem) -> bool:
-    written = {unmarked(cell) for cell in cells if not is_blank(cell)}
+    written = {unmarked(cell) for cell in set(cells) if not is_blank(cell)}
     if not (
         problem.catalog and written - {"0"} and all(cell.isdecimal() and len(cell) < 4 for cell in written)
     ):

@@ -66,6 +66,7 @@ def without_raised(cell: str) -> str:
     return " ".join(re.sub(r"\^\{[^{}]*\}|(?<=\d)\^[a-z*†‡]\^?$", "", cell).split())
 
 
+@lru_cache(4096)
 def unmarked(cell: str) -> str:
     """`24a` and `24*` as 24. It is for values alone, since 24a may be the name of a pipe."""
     return cell if re.search(r"[×x*·] ?10\^\d$", cell) else _MARK.sub("", cell)
@@ -81,7 +82,7 @@ def split_unit(cell: str) -> tuple[str, str | None]:
 @lru_cache(4096)
 def is_number(cell: str) -> bool:
     """With any unit, currency or footnote mark."""
-    return len(cell) < 60 and _FIGURE.fullmatch(split_unit(unmarked(cell))[0]) is not None
+    return len(cell) < 60 and (cell.isdecimal() or bool(_FIGURE.fullmatch(split_unit(unmarked(cell))[0])))
 
 
 @lru_cache(4096)
