@@ -157,7 +157,10 @@ def local_search(
 def move_row(problem: Problem, rounds: int) -> list[str]:
     evaluator, epanet, rng = Evaluator(problem), Epanet(problem), np.random.default_rng(1)
     # First down to a design that is tight, as those of a search are.
-    _, x = local_search(evaluator, problem.option_counts - 1, 40 * len(problem.option_counts), rng)
+    x = problem.option_counts - 1
+    if not evaluator.walk(x).feasible:  # the largest pipes break a maximum pressure
+        x = wb.solve(problem, seed=1, max_evals=20 * len(x)).x
+    _, x = local_search(evaluator, x, 40 * len(problem.option_counts), rng)
     moves, _ = local_search(evaluator, x, MOVES, rng)
     walk = evaluator.walk(x)
 
@@ -197,8 +200,7 @@ def main() -> None:
     batches, moves = [], []
     for name, problem in problems():
         batches.append([name, *batch_row(problem, rounds)])
-        if len(problem.option_counts) < 1000:
-            moves.append([name, *move_row(problem, rounds)])
+        moves.append([name, *move_row(problem, rounds)])
     headers = ["Network", "Evaluator", "EPANET's solve calls", "Python loop", "Against solve", "Against loop"]
     print(f"EPANET {toolkit.version()}\n")
     print_table(headers, batches)

@@ -116,6 +116,11 @@ def count_designs(designs: int, subject: Subject | None = None, costs: Floats | 
                 meter.count += designs
 
 
+def is_counting() -> bool:
+    """False if `count_designs` would do nothing."""
+    return bool(_meters) or Ledger.is_inherited()
+
+
 def _is_same(one: Subject, other: Subject) -> bool:
     return one is other or one.checksum == other.checksum
 

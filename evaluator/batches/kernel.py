@@ -4,9 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple, cast
 
-import numba
 import numpy as np
-from numba.extending import is_jitted
 from numpy.typing import NDArray
 
 from ...core.base.arrays import Floats, Ints
@@ -23,6 +21,7 @@ from ..compiling.lanes import (
     store,
     where,
 )
+from ..compiling.packing import without_dispatch
 from ..model import Model, Workspace
 from .indices import resilience_indices
 from .judging import (
@@ -175,12 +174,5 @@ _dispatcher: Any = cached(nogil=True, **KERNEL_OPTIONS)(_evaluate_rows)
 
 
 def load_kernel(model: Model, work: Workspace, batch: Batch) -> Kernel:
-    """Compiles the kernel or reads it from the cache. All problems share it.
-
-    It is called without numba's dispatch, which would take longer than a small batch, so its arguments
-    must have the element types and C order of these.
-    """
-    if not is_jitted(_dispatcher):  # NUMBA_DISABLE_JIT, for debugging
-        return _evaluate_rows
-    signature = (*map(numba.typeof, (model, work, batch)), numba.int64, numba.int64)
-    return cast(Kernel, _dispatcher.compile(signature))
+    """Compiles the kernel or reads it from the cache. All problems share it."""
+    return cast(Kernel, without_dispatch(_dispatcher, model, work, batch, 0, 0))

@@ -18,6 +18,7 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
     infer_getattr,
+    is_jitted,
     lower_builtin,
     lower_getattr_generic,
     lower_setattr_generic,
@@ -49,6 +50,16 @@ def summing(function: Function) -> Function:
 def entry(function: Function) -> Function:
     """Compiles a function that Python calls, and keeps it on disk."""
     return cached(**KERNEL_OPTIONS)(function)
+
+
+def without_dispatch(function: Function, *examples: object) -> Function:
+    """An entry as it is compiled for these arguments. Later ones must have their element types and C order.
+
+    numba's dispatch would take longer than a move or a small batch.
+    """
+    if not is_jitted(function):  # NUMBA_DISABLE_JIT, for debugging
+        return function
+    return cast(Function, cast(Any, function).compile(tuple(map(numba.typeof, examples))))
 
 
 def copy(source: NDArray[Any], target: NDArray[Any], count: int) -> None:

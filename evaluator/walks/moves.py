@@ -10,6 +10,7 @@ from .newton import (
     factorise,
     find_losses,
     guess_flows,
+    loss_ratio,
     measure,
     resized,
     respond,
@@ -71,7 +72,7 @@ def change(state: State, decision: int, option: int) -> None:
 
 
 @step
-def _predict(state: State, case: int, element: int, previous: int) -> None:
+def _predict(state: State, case: int, element: int, decision: int, previous: int) -> None:
     """Moves the trial's flows by a rank-one update of the current design's factors."""
     layout, current, link = state.layout, state.current, state.layout.link[element]
     before = state.laws.resistance[element][previous]
@@ -79,8 +80,10 @@ def _predict(state: State, case: int, element: int, previous: int) -> None:
         state.gain[link] = 1.0
         respond(state, current, case, link, link + 1)
         share = lesser(greater(current.slope[case][element] * state.flow_change[link], 0.0), 1.0)
-        extra = resized(state.resistance[element] / before, share, state.laws.exponent)[1]
-        extra *= current.loss[case][element]
+        flow = state.loading.base_flow[case][element] + current.circulation[case][link]
+        option, loss = state.x[decision], current.loss[case][element]
+        ratio = loss_ratio(state.laws, element, option, flow, loss, before)
+        extra = loss * resized(ratio, share, state.laws.exponent)[1]
         for chord in range(layout.forest_links, layout.links):
             state.trial.circulation[case][chord] -= extra * state.flow_change[chord]
 
@@ -102,7 +105,7 @@ def begin(state: State, case: int) -> None:
                 find_losses(state, case, element, element + 1)
             elif element != NONE:
                 reroutes = True
-                _predict(state, case, element, state.previous[position])
+                _predict(state, case, element, state.changed[position], state.previous[position])
     if reroutes:
         measure(state, case)
     else:
@@ -184,10 +187,13 @@ def commit(state: State, tolerance: float) -> bool:
     for case in range(state.loading.cases):
         if not state.begun[case]:
             begin(state, case)
+        # A last step that comes within FINE has factorised a matrix that is as good as the new one.
+        is_factorised = tolerance <= FINE and trial.mismatch[case] >= tolerance + trial.rounding[case]
         solved &= converge(state, case, tolerance)
         sweep_heads(state, case, layout.looped, layout.elements)
         if reroutes:
-            factorise(state, case)
+            if not is_factorised:
+                factorise(state, case)
             copy(trial.conductance[case], current.conductance[case], layout.links)
             copy(trial.multiplier[case], current.multiplier[case], pattern.entries)
             copy(trial.inverse_pivot[case], current.inverse_pivot[case], pattern.unknowns)

@@ -226,3 +226,11 @@ def resized(ratio: float, share: float, exponent: float) -> tuple[float, float]:
     linear = share * (ratio - curved) + rest
     factor = 2 * (share + rest) / (linear + math.sqrt(linear * linear + 4 * share * curved * (share + rest)))
     return factor, factor * (ratio + curved * (factor - 1)) - 1 - exponent * (factor - 1)
+
+
+@inlined
+def loss_ratio(laws: Laws, element: int, option: int, flow: float, loss: float, resistance: float) -> float:
+    """The factor on the `loss` of an element of this `resistance`, if it gets `option` at the same flow."""
+    if (laws.is_darcy or laws.has_minor) and loss != 0:
+        return tabled_loss(laws, element, option, flow) / loss
+    return float(laws.resistance[element][option] / resistance)

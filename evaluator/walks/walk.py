@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from ...core.base.arrays import Floats, Ints
 from ...core.base.errors import InputError
-from ...core.base.meter import count_designs
+from ...core.base.meter import count_designs, is_counting
 from ...core.model.problem import Problem
+from ..compiling.packing import without_dispatch
 from ..evaluation import Evaluation
 from ..model import Model
 from . import moves
@@ -39,11 +40,23 @@ class Walk:
         problem, model = evaluator.problem, evaluator.model
         self._evaluator, self._counts = evaluator, problem.option_counts.tolist()
         self._price = problem.options.cost.item
-        self._tried_cost = math.inf  # of the last move that was tried; infinite unless it was feasible
         self._state = None if model is None or problem.stations else new_state(problem, model)
         self._solved: State | None = None  # the state, unless it failed to solve the current design
         self._move: tuple[int, int, int, int] | None = None
+        self._load_kernels()
         self.reset(x)
+
+    def _load_kernels(self) -> None:
+        if self._state is not None:
+            self._try = without_dispatch(moves.try_move, self._state, 0, 0, 0, 0)
+            self._accept = without_dispatch(moves.accept, self._state)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name not in ("_try", "_accept")}
+
+    def __setstate__(self, stored: dict[str, object]) -> None:
+        vars(self).update(stored)
+        self._load_kernels()
 
     @property
     def x(self) -> Ints:
@@ -81,26 +94,31 @@ class Walk:
 
     def try_move(self, pipe: int, option: int, pipe2: int | None = None, option2: int | None = None) -> bool:
         """Whether the design is feasible with `option` for decision `pipe`, and `option2` for `pipe2`."""
-        move = (*self._checked(pipe, option), NONE, 0)
-        if pipe2 is not None or option2 is not None:
-            move = (*move[:2], *self._checked(pipe2, option2))
-            if move[0] == move[2]:
+        counts, evaluator, state = self._counts, self._evaluator, self._solved
+        if not (type(pipe) is type(option) is int and 0 <= pipe < len(counts) and 0 <= option < counts[pipe]):
+            pipe, option = self._checked(pipe, option)
+        if pipe2 is None and option2 is None:
+            pipe2, option2 = NONE, 0
+        else:
+            pipe2, option2 = self._checked(pipe2, option2)
+            if pipe == pipe2:
                 raise InputError(f"a move names decision {pipe} twice")
-        self._evaluator.evaluations += 1
+        evaluator.evaluations += 1
         self._move = None  # so that an interrupted try can't be accepted
-        verdict = UNSURE if self._solved is None else moves.try_move(self._solved, *move)
-        self._tried = self._evaluator._settle(self._moved(move)) if verdict == UNSURE else None
+        move = pipe, option, pipe2, option2
+        verdict = UNSURE if state is None else self._try(state, pipe, option, pipe2, option2)
+        self._tried = tried = evaluator._settle(self._moved(move)) if verdict == UNSURE else None
         self._move = move
-        self._verdict = verdict == FEASIBLE if self._tried is None else bool(self._tried.feasible[0])
-        self._tried_cost = self._cost_after(move) if self._verdict else math.inf
-        count_designs(1, self._evaluator.problem, self._tried_cost)
-        return self._verdict
+        self._verdict = is_feasible = verdict == FEASIBLE if tried is None else bool(tried.feasible[0])
+        if is_counting():
+            count_designs(1, evaluator.problem, self._tried_cost)
+        return is_feasible
 
     def accept(self) -> None:
         """Makes the last move that was tried the current design, whether or not it is feasible."""
         if self._move is None:
             raise InputError("there is no move to accept: call try_move first")
-        is_solved = self._solved is not None and moves.accept(self._solved)
+        is_solved = self._solved is not None and self._accept(self._solved)
         self._become(self._moved(self._move), self._tried, is_solved)
 
     def _checked(self, pipe: int | None, option: int | None) -> tuple[int, int]:
@@ -117,8 +135,12 @@ class Walk:
             )
         return decision, chosen
 
-    def _cost_after(self, move: tuple[int, int, int, int]) -> float:
-        price, x = self._price, self._x
+    @property
+    def _tried_cost(self) -> float:
+        """Of the last move that was tried; infinite unless it was feasible."""
+        price, x, move = self._price, self._x, self._move
+        if move is None or not self._verdict:
+            return math.inf
         cost = self._cost + (price(move[0], move[1]) - price(move[0], x.item(move[0])))
         if move[2] != NONE:
             cost += price(move[2], move[3]) - price(move[2], x.item(move[2]))

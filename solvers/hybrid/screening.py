@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ...core.base.arrays import Floats, Ints
 from ...evaluator.compiling.lanes import greater, inlined, lesser
 from ...evaluator.compiling.packing import Packed, step, summing
-from ...evaluator.walks.newton import resized, respond, tabled_loss
+from ...evaluator.walks.newton import loss_ratio, resized, respond
 from ...evaluator.walks.state import NONE, State
 from .proposals import Move
 
@@ -99,9 +99,7 @@ def _effect(screen: Screen, state: State, case: int, decision: int, option: int)
         row = case * screen.rows + (link if link < screen.rows else link % screen.rows)
         if screen.owner[row] != link or screen.clock - screen.made_at[row] > _LIFETIME:
             _renew(screen, state, case, link, row)
-    ratio = laws.resistance[element][option] / state.resistance[element]
-    if (laws.is_darcy or laws.has_minor) and loss != 0:
-        ratio = tabled_loss(laws, element, option, flow) / loss
+    ratio = loss_ratio(laws, element, option, flow, loss, state.resistance[element])
     share = lesser(greater(current.slope[case][element] * screen.admittance[row], 0.0), 1.0)
     factor, extra = resized(ratio, share, laws.exponent)
     penalty = 0.0

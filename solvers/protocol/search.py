@@ -255,7 +255,7 @@ class CountedWalk:
         if search._stop_reason:
             raise Stop
         feasible = walk.try_move(pipe, option, pipe2, option2)
-        if walk._tried_cost < search._worth_recording_below:
+        if feasible and walk._tried_cost < search._worth_recording_below:
             moved = walk.x.copy()
             moved[pipe] = option
             if pipe2 is not None and option2 is not None:
