@@ -24,6 +24,10 @@ def print_table(header, rows):
     print(tabulate(rows, header, tablefmt="pipe", disable_numparse=True))
 
 
+def omega_text(report):
+    return "" if report.critical_omega is None else f"{report.critical_omega:.4f}"
+
+
 def measure_process(code, *arguments):
     """Wall time and peak memory of Python code in a process of its own. Not for Windows."""
     start = time.perf_counter()

@@ -9,7 +9,7 @@ import statistics
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from common import measure_process, print_table
+from common import measure_process, omega_text, print_table
 
 import wdnbench as wb
 from wdnbench.core.formats.solution_files import write_solution
@@ -22,7 +22,7 @@ CLASSICS = {
     "kadu": 125_019_790,
     "fourteen-pipe": 1_750_104,
 }
-PUBLISHED = {"balerma": 1_920_500, "modena": 2_539_438, "pescara": 1_813_415, "fossolo": 29_202.99}
+PUBLISHED = {"balerma": 1_920_500, "modena": 2_539_438, "pescara": 1_812_564, "fossolo": 29_202.99}
 FIRST_TOWN = 9001  # a generator seed; none from here on played a part in tuning
 CITY = "large-10000"
 _CITY_RUN = """
@@ -58,12 +58,14 @@ def public(arguments):
 def records(arguments):
     rows = []
     for name, published in PUBLISHED.items():
-        run = wb.solve(wb.load(name), seed=arguments.seeds[0], max_evals=arguments.evaluations)
+        problem = wb.load(name)
+        run = wb.solve(problem, seed=arguments.seeds[0], max_evals=arguments.evaluations)
         change = f"{run.cost / published - 1:+.2%}"
-        rows.append([name, f"{published:,.0f}", f"{run.cost:,.0f}", change, f"{run.seconds:.0f}"])
+        omega = omega_text(wb.check(problem, run.solution, cross_check=False))
+        rows.append([name, f"{published:,.0f}", f"{run.cost:,.0f}", change, omega, f"{run.seconds:.0f}"])
         if arguments.keep:
             write_solution(run.solution, arguments.keep / f"{name}.json")
-    print_table(["Instance", "Lowest published", "hybrid", "Difference", "Seconds"], rows)
+    print_table(["Instance", "Compared with", "hybrid", "Difference", "Critical ω", "Seconds"], rows)
 
 
 def towns(arguments):

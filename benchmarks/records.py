@@ -20,7 +20,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import typer
-from common import print_table
+from common import omega_text, print_table
 
 from wdnbench.core.base.errors import InputError
 from wdnbench.core.base.text import counted, money
@@ -183,6 +183,13 @@ def merge(folder: Path) -> None:
             offer_bound(problem, other.lower_bound, other.bound_method, other.bound_command)
 
 
+def critical_omega(name: str, solution: Solution | None) -> str:
+    try:
+        return omega_text(check(load(name), solution, cross_check=False)) if solution else ""
+    except InputError:
+        return "not fetched"
+
+
 @app.command("list")
 def table(names: list[str] = typer.Argument(None)) -> None:  # noqa: B008
     """Prints the records as a Markdown table."""
@@ -191,8 +198,17 @@ def table(names: list[str] = typer.Argument(None)) -> None:  # noqa: B008
         if stored := record(name):
             costs = ("" if cost is None else money(cost) for cost in (stored.cost, stored.lower_bound))
             gap = "optimal" if stored.optimal else "" if stored.gap is None else f"{stored.gap:.2%}"
-            rows.append([name, *costs, gap, stored.found_by, stored.bound_method])
-    headers = ["Instance", "Best known", "Lower bound", "Gap", "Design by", "Bound by"]
+            rows.append(
+                [
+                    name,
+                    *costs,
+                    gap,
+                    critical_omega(name, stored.solution),
+                    stored.found_by,
+                    stored.bound_method,
+                ]
+            )
+    headers = ["Instance", "Best known", "Lower bound", "Gap", "Critical ω", "Design by", "Bound by"]
     print_table(headers, rows)
 
 

@@ -48,14 +48,18 @@ def list_instances(
 def show(name: Annotated[str, Argument(metavar="NAME", help="A name, a family or a glob.")]) -> None:
     """Show an instance's rules, origin, best-known cost and bound."""
     from ..instances.descriptions import facts
-    from ..instances.library import entries, select
+    from ..instances.library import Entry, entries, select
+    from ..validate.verdict import check
+
+    def page(entry: Entry) -> str:
+        found = facts(entry, lambda problem, design: check(problem, design, cross_check=False).critical_omega)
+        return "\n".join(paragraph(*fact) for fact in found)
 
     def paragraph(label: str, text: str) -> str:
         lines = textwrap.wrap(text, 90, break_long_words=False, break_on_hyphens=False)
         return f"{label:<19}" + f"\n{'':<19}".join(lines)
 
-    pages = ("\n".join(paragraph(*fact) for fact in facts(entries()[each])) for each in select([name]))
-    print_text("\n\n".join(pages))
+    print_text("\n\n".join(page(entries()[each]) for each in select([name])))
 
 
 @command.command()

@@ -1,15 +1,19 @@
 """What `instances list` and `instances show` say about an instance."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from ..core.base.errors import InputError
 from ..core.base.text import counted, money
+from ..core.model.problem import Problem
 from ..core.model.rules import Rules
+from ..core.model.solution import Solution
 from .fetching import network_path
 from .library import Entry, front_sources
 from .loading import load_entry
 from .records import record
+
+_COMMON_OMEGA = 10.67
 
 
 def summary(entry: Entry) -> dict[str, Any]:
@@ -27,8 +31,10 @@ def summary(entry: Entry) -> dict[str, Any]:
     }
 
 
-def facts(entry: Entry) -> Iterator[tuple[str, str]]:
-    rules = entry.rules
+def facts(
+    entry: Entry, critical_omega: Callable[[Problem, Solution], float | None]
+) -> Iterator[tuple[str, str]]:
+    rules, problem = entry.rules, None
     yield "Name", f"{entry.name} ({rules.title})" if rules.title else entry.name
     yield "Family", ", ".join(entry.families)
     if origin := rules.provenance.get("origin"):
@@ -39,7 +45,8 @@ def facts(entry: Entry) -> Iterator[tuple[str, str]]:
         size = summary(entry)
         yield "Network", f"{counted(size['nodes'], 'junction')}, {counted(size['pipes'], 'pipe')}; {absent}"
     else:
-        yield from _network_facts(entry)
+        problem = load_entry(entry)
+        yield from _network_facts(problem)
     yield from _rule_facts(rules)
     if known := record(entry.name):
         if known.cost is not None:
@@ -47,6 +54,9 @@ def facts(entry: Entry) -> Iterator[tuple[str, str]]:
                 "Best known",
                 f"{money(known.cost)}, {'optimal' if known.optimal else 'open'}; {known.found_by}",
             )
+        if problem and known.solution and (omega := critical_omega(problem, known.solution)):
+            verdict = "fails" if omega < _COMMON_OMEGA else "holds"
+            yield "Critical ω", f"{omega:.4f}; that design {verdict} at the common {_COMMON_OMEGA}"
         if known.lower_bound is not None:
             yield "Lower bound", f"{money(known.lower_bound)}; {known.bound_method}"
     if front := front_sources().fronts.get(entry.name):
@@ -55,8 +65,7 @@ def facts(entry: Entry) -> Iterator[tuple[str, str]]:
         yield "Note", str(note)
 
 
-def _network_facts(entry: Entry) -> Iterator[tuple[str, str]]:
-    problem = load_entry(entry)
+def _network_facts(problem: Problem) -> Iterator[tuple[str, str]]:
     network, units = problem.network, problem.network.units
     counts = {"junction": network.junctions.ids, "source": network.sources.ids, "pipe": network.pipes.ids}
     parts = [

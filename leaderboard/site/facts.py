@@ -114,7 +114,7 @@ def best_design(contest: Contest) -> BestDesign | None:
         finder = ", ".join(filter(None, (contest.best.label, result.authors, seed)))
     else:
         return None
-    report = check(problem, solution, cross_check=False, explain=False)
+    report = check(problem, solution, cross_check=False)
     unit = problem.network.units.length_unit
     facts = [
         ("Cost", money(report.cost or 0)),
@@ -123,6 +123,8 @@ def best_design(contest: Contest) -> BestDesign | None:
     ]
     if report.margin is not None and math.isfinite(report.margin):
         facts.append(("Least margin", f"{report.margin:.4f} {unit}, at junction {report.critical_node}"))
+    if report.critical_omega is not None:
+        facts.append(("Critical ω", f"{report.critical_omega:.4f}"))
     if record and record.bound_method:
         facts.append(("Bound proven by", record.bound_method))
 

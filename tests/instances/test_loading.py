@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -9,7 +10,9 @@ from support.files import BASE, heads_at, saved
 from wdnbench.core.base.units import Units
 from wdnbench.core.formats.inp.reader import read_inp
 from wdnbench.core.formats.inp.writer import inp_text
+from wdnbench.core.model.headloss import HeadLoss
 from wdnbench.instances.library import DATA, entries, select
+from wdnbench.instances.records import record
 
 NYT = (DATA / "classics" / "nyt.inp").read_text()
 MAIER = DATA / "claims" / "nyt-maier-2003.json"
@@ -138,3 +141,19 @@ def test_a_copy_in_other_units_is_judged_alike_and_reported_in_its_own(tmp_path)
     report = wb.check(wb.load(path), DATA / "claims" / "fourteen-pipe-best.json")
     assert (report.length_unit, len(report.cases), round(report.cost, 2)) == ("ft", 3, 1_750_103.24)
     assert report.margin == pytest.approx(2.17035 / 0.3048, abs=1e-4)
+
+
+@pytest.mark.parametrize("name", ["hanoi", "nyt", "modena"])
+def test_a_record_is_shown_with_the_omega_from_which_it_fails(name, request):
+    if not entries()[name].shipped:
+        request.getfixturevalue("public_networks")
+    shown = re.search(r"Critical ω +([\d.]+); that design (\w+)", run("instances", "show", name).out)
+
+    def holds(omega):
+        problem = replace(wb.load(name), headloss=HeadLoss(omega))
+        return (
+            wb.check(problem, record(name).solution, cross_check=False, explain=False).verdict == "feasible"
+        )
+
+    assert holds(float(shown[1]) - 1e-4) and not holds(float(shown[1]) + 1e-4)
+    assert shown[2] == ("holds" if holds(10.67) else "fails")
