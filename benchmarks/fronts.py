@@ -1,7 +1,7 @@
 """Our search for fronts against the twelve that were published in 2015, with the limit in CPU time.
 
-`--store` also adds what a run finds to the library's front. With `--resume` a run starts from that front, so
-a long search is many short ones with different seeds.
+`--store` also adds what a run finds to the library's front. With `--resume` a run starts from that front and
+from the least-cost record, so a long search is many short ones with different seeds.
 """
 
 import argparse
@@ -13,6 +13,7 @@ from wdnbench.core.model.tradeoff import corner_of, hypervolume, points_met
 from wdnbench.evaluator.compiling import clock
 from wdnbench.instances.library import front_sources
 from wdnbench.instances.published_fronts import published_front
+from wdnbench.instances.records import record
 from wdnbench.instances.stored_fronts import library_front, store_front, stored_front
 
 
@@ -29,7 +30,9 @@ def main():
     for name in options.names:
         problem = wb.load(name)
         published, earlier = published_front(problem), library_front(problem)
-        start = earlier if options.resume else None
+        start = None
+        if options.resume:
+            start = replace(earlier, designs=[record(name).solution, *earlier.designs])
         found = wb.front(problem, seed=options.seed, time_limit=options.seconds, start=start)
         if options.store:
             both = [*found.designs, *(earlier.designs if earlier else ())]
