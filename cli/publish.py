@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ..core.base.text import counted
-from ..leaderboard.ranking.options import DEFAULT_TARGET
+from ..leaderboard.ranking.options import DEFAULT_TARGET, DEFAULT_TITLE
 from .leaderboard import BaselineOption, FolderArgument, InstancesOption, TargetOption, checked_results
 from .output import note, print_text, progress_bar
 from .several import Command as Command
@@ -22,7 +22,7 @@ def command(
     ] = False,
     title: Annotated[
         str, typer.Option(metavar="TEXT", help="The name at the top of each page.")
-    ] = "wdnbench",
+    ] = DEFAULT_TITLE,
     submit_to: Annotated[
         str | None, typer.Option(metavar="TEXT", help="Where people should send results: a URL, or words.")
     ] = None,

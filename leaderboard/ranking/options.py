@@ -2,6 +2,7 @@
 
 from enum import StrEnum
 
+DEFAULT_TITLE = "wdnbench"  # of a site
 DEFAULT_TARGET = 1.0  # per cent above the best-known cost
 
 

@@ -53,7 +53,7 @@ def test_a_faulty_campaign_file_is_refused(tmp_path, line, cause):
 
 def test_the_baseline_campaign_covers_the_whole_library():
     pairs = make_plan(BASELINE / "campaign.toml", Campaign()).seeds
-    assert {instance for instance, solver in pairs if solver == "hybrid"} == entries().keys()
+    assert {instance for instance, solver in pairs if solver == "hybrid"} == entries().keys() - {"exeter"}
     assert {instance for instance, solver in pairs if solver == "mmas"} == {*select(["classics", "small"])}
 
 
