@@ -66,7 +66,7 @@ def _roughness_field(fields: list[Field]) -> Field | None:
         raise InputError(f"more than one column could hold the roughness: {names}; keep one")
     for field in () if found else fields:
         is_like_c = all(re.fullmatch(r"([5-9]|1[0-5])[0-9]([.,]0*)?", cell) for _, cell in field.cells)
-        if is_like_c and not has_word(field.title, f"{SIZE}|id|length"):
+        if is_like_c and not has_word(field.title, f"{SIZE}|id|length|radius"):
             raise InputError(
                 f"column {field.title[:40]!r} looks like C values; head it `roughness` or remove it"
             )

@@ -129,7 +129,9 @@ def unit_in(heading: str) -> str | None:
 def units_set_apart(text: str) -> list[str]:
     """Those in a name or a sentence, where a stray `m` or `in` is none: `GA (mm)`, `sizes are in inches`."""
     found = re.findall(
-        r"(?i)[(\[](?:in )?([a-z\"]+)\.?[)\]]|\bin ([a-z]+)\b|(?<!\d )\b(mm|inch\w*)\b|^(\w+)\.?$", text
+        r"(?i)[(\[](?:in )?([a-z\"]+)\.?[)\]]|\bin ([a-z]+)\b|(?<!\d )\b(mm|inch\w*)\b"
+        r"|(?:^|_|, ?)([a-z]+)\.?$",
+        text,
     )
     return [unit for groups in found if (unit := find_length_unit("".join(groups)))]
 

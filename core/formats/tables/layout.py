@@ -72,6 +72,12 @@ class Table:
         return max((len(row.cells) for row in self.rows), default=0)
 
     @cached_property
+    def last_figure(self) -> int:
+        """The column after which the pipes' rows have only remarks."""
+        numbered = (row for row in self.rows if is_id_like(row.cells[0]))
+        return max((at for row in numbered for at, cell in enumerate(row.cells) if is_value(cell)), default=0)
+
+    @cached_property
     def header(self) -> list[Row]:
         rows = [row for row in self.head if not is_caption(row) and row not in self.figures_above]
         if self.width - self.left == 1 and not (rows and len(rows[-1].cells) > self.width):
@@ -145,6 +151,8 @@ def has_figures(row: Row) -> bool:
     """Also true of a pipe's row with a faulty size, which must not pass for a title."""
     if any(map(is_value, row.cells)):
         return not is_row_of_units(row.cells)
+    if mentions(row.text, DIAMETER) and mentions(row.text, COST) and not row.cells[0][:1].isdigit():
+        return False  # a header that starts like CO2
     return len(row.cells) > 1 and is_id_like(row.cells[0]) and row.cells[0] != row.cells[1]
 
 

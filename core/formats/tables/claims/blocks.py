@@ -100,7 +100,7 @@ def _fault(table: Table, row: Row, places: list[int], stops: set[int], headed: i
         )
         return (
             ""
-            if is_whole
+            if is_whole or is_value(row.cell(table.last_figure))
             else "the row has fewer cells than others, and spaces don't show which is empty; put a dash there"
         )
     if table.grid.delimiter == "," and count > headed and row.cells[headed].isdigit():

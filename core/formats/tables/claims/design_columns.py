@@ -7,7 +7,7 @@ import numpy as np
 from ....base.units import DIAMETER_UNITS
 from ....model.problem import Catalog, Problem
 from ..grids.cells import is_formula
-from ..headings import BORE, COST, DIAMETER, END, OUTER, PIPE, QUANTITY, has_word, is_only, mentions
+from ..headings import BORE, COST, DIAMETER, END, METHOD, OUTER, PIPE, QUANTITY, has_word, is_only, mentions
 from ..prices.price_list import is_price
 from .columns import OPTION, Column, is_named
 from .known_columns import is_all_existing, numbers_things, share_repeated
@@ -48,11 +48,32 @@ def design_columns(
     is_told = any(has_word(c.title, _EXISTING) for c in found) and pipes.existing
     if len(reasons) == len(found) == 1 and not (is_all_existing(rows, pipes) or is_told):
         reasons = {}
+    headed = [c for c in found if c.is_diameter and c not in reasons][:20]
+    for column in (c for c in found if headed and not (c.is_diameter or is_named(c.heading, wanted))):
+        if not _is_rival(column, headed, rows, pipes.catalog):
+            reasons.setdefault(column, "is unlike the diameters beside it")
     reasons |= dict.fromkeys(set(open_) - set(found), "holds no catalogue sizes")
     notes = [
         f"column {c.title or c.at + 2!r} {reasons[c]}, so it is no design" for c in columns if c in reasons
     ]
     return [c for c in found if c not in reasons], notes
+
+
+def _is_rival(column: Column, headed: list[Column], rows: Rows, catalog: Catalog | None) -> bool:
+    """Beside a column that is headed as diameters, a few small numbers that are sizes too prove nothing."""
+    laid = column.values[column.values > 0]
+    if catalog is None or not len(laid) or column.own_unit or _is_priced(column, rows):
+        return True
+    if has_word(column.title, f"{_CHOSEN}|{METHOD}") or any(_resembles(column, other) for other in headed):
+        return True
+    for other in (other for other in headed if (other.values > 0).any()):
+        theirs = other.unit or catalog.diameter_unit
+        usual = other.values[other.values > 0].mean() * DIAMETER_UNITS[theirs]
+        for unit in (theirs, "mm", "in"):
+            ratio = laid.mean() * DIAMETER_UNITS[unit] / usual
+            if 0.4 < ratio < 2.5 and share_of_sizes(column.cells, unit, catalog) > 0.8:
+                return True
+    return not any((other.values > 0).any() for other in headed)
 
 
 def _hides_sizes(column: Column, rows: Rows, catalog: Catalog | None) -> bool:

@@ -14,6 +14,7 @@ from ..headings import (
     is_key,
     is_node_key,
     is_numbering,
+    is_only,
     is_pipe_key,
     mentions,
 )
@@ -39,7 +40,7 @@ def key_columns(table: Table, columns: list[int], pipes: Pipes) -> list[int]:
         title, cells = " ".join(table.headings[column]), labels(column)
         if has_word(title, f"{DIAMETER}|{NODE}|from|start|end") or title.lower() == "to" or len(cells) < 3:
             return False
-        if not (keys or has_word(title, PIPE)) or len(set(cells)) < len(cells):
+        if is_only(title, QUANTITY) or not (keys or has_word(title, PIPE)) or len(set(cells)) < len(cells):
             return False
         ids = [pipes.one(cell) or pipes.duplicated(cell) for cell in cells]
         return all(ids) and all(ids != known(key) for key in keys)

@@ -63,8 +63,8 @@ def _delimiter(text: str) -> str:
     """The one that makes rows of figures, since the prose around a table has commas and spaces too."""
     sample = (line.strip(" ") for line in text[:_SAMPLE].split("\n") if line.strip())
     lines = [re.sub('"[^"]*"', _unquoted, line[:2000]) for line in sample][:3000]
-    figures = [line for line in lines if re.match(r"[\s\d]", line)]
-    numbers = [line for line in figures if re.fullmatch("[0-9]+(,[0-9]+)?", line)]
+    figures = [line for line in lines if re.match(r"[\s\d]", line) or is_value(line)]
+    numbers = [line for line in figures if re.fullmatch(r"[0-9]+([.,][0-9]+)?|[^\d\s,;|]+", line)]
     if (
         figures == numbers
         and 2 * sum("," not in line for line in lines) > 2 * (len(lines) - len(numbers)) + 1

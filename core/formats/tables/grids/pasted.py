@@ -52,8 +52,10 @@ def _joined(tokens: list[str]) -> list[str]:
 def _belongs_to(before: str, token: str) -> bool:
     if len(before) > 200:
         return False
-    if token[:1] in "([" or CURRENCY.fullmatch(before) or before.endswith((",", "×")) or before == "DN":
+    if token[:1] in "([" or CURRENCY.fullmatch(before) or before.endswith((",", "×")):
         return True
+    if before == "DN":
+        return token[:1].isdigit()
     if before.lower() in ("total", "best", "least", "minimum") and token.lower().startswith("cost"):
         return True
     if not is_number(before):

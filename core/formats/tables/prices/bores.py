@@ -24,7 +24,7 @@ def size_field(fields: list[Field]) -> Field:
     sizes = [field for field in sizes if not has_word(field.title, _NO_DIAMETER)]
     plain = [field for field in sizes if not (_is_bore(field) or _is_outer(field))]
     outer = [field for field in sizes if not _is_bore(field)]
-    found = plain or outer or sizes
+    found = plain or outer or sizes or [f for f in fields if is_only(f.title, "id") and not _counts_rows(f)]
     if not found:
         raise InputError("no column holds the diameters")
     if len({unit_of(field) or "mm" for field in found}) == len(found) > 1 and all(
@@ -76,6 +76,8 @@ def bores(size: Field, fields: list[Field], unit: str | None) -> tuple[Floats | 
     for wall in (
         () if _is_bore(size) else sorted(filter(_is_wall, others), key=lambda f: has_word(f.title, "s?dr"))
     ):
+        if outer is None and is_only(size.title, r"di[aáâ]m\w*|dia|d", "pipe"):  # as in our own catalogues
+            return None, unit, f"these as the inner diameters, whatever {wall.title!r} says"
         if outer is None:
             raise InputError(
                 f"beside {wall.title[:40]!r}, {size.title[:40]!r} may be the inner or the outer diameter; "
@@ -96,9 +98,14 @@ def bores(size: Field, fields: list[Field], unit: str | None) -> tuple[Floats | 
     for field in () if _is_bore(size) or len(nominal) < 2 else others:
         if not has_word(field.title, f"{QUANTITY}|{OUTER}|{SIZE}|weight|mass|kg|code|no") and is_near(field):
             raise InputError(f"column {field.title[:40]!r} looks like bores; head it `bore` or remove it")
-    if size is outer or any(has_word(field.title, "radius") for field in others):
+    radii = (f for f in others if has_word(f.title, "radius") and f.is_numeric and not _is_bore(size))
+    if size is outer or any(not np.allclose(2 * measured(f, "the radius"), nominal, 0.002) for f in radii):
         raise InputError(f"{size.title[:40]!r} is not the bore; add a column `bore`, or `wall thickness`")
     return None, unit, ""
+
+
+def _counts_rows(field: Field) -> bool:
+    return bool((np.diff(field.amounts("the diameter")) == 1).all())
 
 
 def _is_bore(field: Field) -> bool:

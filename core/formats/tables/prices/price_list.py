@@ -75,7 +75,7 @@ def price_list(grids: Iterable[Grid]) -> tuple[Table, list[Field]]:
 def _is_headed(table: Table) -> bool:
     titles = [" ".join(heading) for heading in table.headings]
     return any(is_price(title) or is_only(title, "total") for title in titles) and any(
-        mentions(title, SIZE) and not is_price(title) for title in titles
+        (mentions(title, SIZE) or is_only(title, "id")) and not is_price(title) for title in titles
     )
 
 

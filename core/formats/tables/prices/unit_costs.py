@@ -18,7 +18,7 @@ _PART = (
     r"total|sum|net|gross|materials?|supply|labou?r|install\w*|laying|excavation|trench\w*|backfill|fittings?|"
     r"transport|freight|discount|surcharge|vat|tax|overall|civil|\w*works|erection|bedding|reinstat\w+"
 )
-_NO_MONEY = r"weight|mass|kg|lengths?|quantity|qty|stock|code|no"
+_NO_MONEY = r"weight|mass|kg|lengths?|quantity|qty|stock|code|no|area|radius|volume|index|options?|co|carbon"
 
 
 class Prices(NamedTuple):
@@ -157,6 +157,8 @@ def _length_priced(
         return *titled, []
     if (is_per_something(title) and not has_word(title, "length")) or has_word(title, PIECE):
         raise for_one_unit(title)
+    if re.search(r"(?i)unit[ _]?(cost|length)", title) and not is_by_the_piece(title):
+        return units.length, "", []  # the heading that our own catalogues have
     if lengths or (is_by_the_piece(title) and not is_per_something(title)):
         raise _either(
             field, f"the length under {lengths[0].title[:40]!r}" if lengths else "a whole pipe", units

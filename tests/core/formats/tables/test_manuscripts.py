@@ -249,6 +249,16 @@ TWO_LOOP = {
         ONE,
     ),
     "remarks under a span": ("Pipe,Diameter\n,GA,Remarks\n" + lines("{},{},seen", A), ONE),
+    "small numbers beside the diameters": (
+        "Pipe,x,Diameter,group\n" + lines("{0},{0},{1},{2}", A, [1, 2] * 4),
+        ONE,
+    ),
+    "a method beside the diameters": (
+        "Pipe,Diameter,PSO\n" + lines("{},{},{}", A, A[::-1]),
+        [("Diameter", A, None), ("PSO", A[::-1], None)],
+    ),
+    "a unit after an underscore": ("link,GA_mm\n" + lines("{},{}", MM_A), ONE),
+    "pasted with a few remarks": ("No DN Notes\n" + lines("{} {} {}", A, ["", "PVC"] * 4), ONE),
     "continuous sizes": (
         "Pipe,GA,NLP\n" + lines("{0},{1},{1}.3", A),
         [("GA", A, None), ("NLP", [None] * 8, None)],
@@ -272,6 +282,11 @@ NEW_YORK = {
     "counted rows": "No.,Parallel to,Diameter\n" + lines("{},{},{}", NYT, NYT.values()),
     "new pipes beside old": "New pipe,Parallel to pipe,Size\n" + lines("2{},{},{}", NYT, NYT.values()),
     "ranges of duplicates": "Pipe,GA\n101-106,no\n107 (7),144\n116-117,96\n118,84\n119,72\n121,72",
+    **{
+        f"one column with {nothing}": "Diameter (mm)\n"
+        + lines("{1}", [f"{25.4 * size:g}".replace(".", ",") if size else nothing for size in TUNNELS])
+        for nothing in ("-", "0.0", "none")
+    },
     "feet": "Pipe,Diameter (ft)\n" + lines("{},{}", [size // 12 for size in TUNNELS]),
 }
 
@@ -324,6 +339,7 @@ def test_a_pipe_that_is_cleaned_or_left_gets_no_duplicate(text, tmp_path):
         ("two-loop", "Pipe,Size\n1-9999999,18", "unknown pipe"),
         ("two-loop", "Pipe GA PSO\n" + lines("{} {} {}", A, B) + "Cost 389000", "1 figures? for 2 designs"),
         ("nyt", "Pipe GA PSO\n7 144\n15 120\n16 96 84\n17 96 96", "line 2.*put a dash"),
+        ("nyt", "Pipe GA PSO Notes\n7 144 new\n16 96 84 new\n17 96 96", "line 2.*put a dash"),
         ("nyt", "Pipe,Diameter\n" + lines("{},{}", NYT_EXISTING), "repeats the network's own diameters"),
         (
             "nyt",

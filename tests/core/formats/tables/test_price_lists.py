@@ -39,6 +39,10 @@ LISTS = {
     "across": ("Diameter (mm),110,160\nCost ($/m),13.5,27", PLAIN),
     "pasted": ("Table 1 Pipes\nPipe diameter (mm) Unit cost ($/m)\n110 13.5a\n160 27\na Estimated.", PLAIN),
     "codes and weights": ("ID,Size,Weight (kg/m),Price\n1,DN110,2.2,$13.50\n2,DN160,4.5,$27.00", PLAIN),
+    "a diameter beside a wall": ("Diameter,cost,Wall thickness\n110,13.5,6.6\n160,27,9.5", PLAIN),
+    "a unit cost beside a length": ("Diameter,Unit cost,Length\n110,13.5,6\n160,27,6", PLAIN),
+    "only an ID": ("ID,Cost ($/ft)\n110,4.1148\n160,8.2296", PLAIN),
+    "other quantities": ("CO2,Diameter,Material cost,Radius\n3,110,13.5,55\n7,160,27,80", PLAIN),
     "a nominal bore": ("Nominal bore (mm),Cost\n110,13.5\n160,27", PLAIN),
     "latex": (
         r"\begin{tabular}{SSS} \multicolumn{2}{c}{Diameter (\si{mm})} & {Cost} \\ "
@@ -104,6 +108,8 @@ def test_a_list_gives_each_size_its_bore_and_its_price_for_one_metre(name, tmp_p
         ("DN,Price each\n110,81\n160,162", "for one metre or one foot"),
         ("DN,Length (m),Price\n110,6,81\n160,6,162", "may be for one m, or for the length"),
         ("DN,Wall (mm),Cost\n110,6.6,13\n160,9.5,27", "inner or the outer diameter"),
+        ("ID,Cost\n1,13\n2,27", "no column holds the diameters"),
+        ("DN,Radius,Cost\n110,48,13\n160,70,27", "is not the bore"),
         ("DN,Lichte Weite,Cost\n110,96.8,13\n160,141.2,27", "looks like bores"),
         ("DN,Bore,Cost\n110,96.8,13\n160,,27", "line 3: the size has no bore"),
         ("DN,Bore PN10,Bore PN16,Cost\n110,96.8,90,13\n160,141,130,27", "'Bore PN10', 'Bore PN16'"),
