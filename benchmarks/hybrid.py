@@ -1,18 +1,23 @@
-"""The targets of the hybrid solver, on one core.
+"""The figures of docs/hybrid.md, on one core.
 
-The default run takes about ten minutes: five for `towns`, two for `city`, one for `records`, and seconds for
-the rest. Name parts to run only those. `public` and `records` need the public networks on disk.
+The default run takes about half an hour, most of it for `dense`, `towns` and `models`. Name parts to
+run only those. `public` and `records` need the public networks on disk.
 """
 
 import argparse
+import math
 import statistics
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
+import numpy as np
 from common import measure_process, omega_text, print_table
+from real_models import with_catalog
 
 import wdnbench as wb
 from wdnbench.core.formats.solution_files import write_solution
+from wdnbench.solvers.hybrid import solver as hybrid
 
 CLASSICS = {
     "two-loop": 419_000,
@@ -24,6 +29,7 @@ CLASSICS = {
 }
 PUBLISHED = {"balerma": 1_920_500, "modena": 2_539_438, "pescara": 1_812_564, "fossolo": 29_202.99}
 FIRST_TOWN = 9001  # a generator seed; none from here on played a part in tuning
+COARSE_SIZES = {25: 8, 50: 16, 80: 28, 150: 70, 300: 190, 600: 520}  # mm, and the price of a metre
 CITY = "large-10000"
 _CITY_RUN = """
 import wdnbench as wb
@@ -84,6 +90,52 @@ def towns(arguments):
     )
 
 
+def dense_network(seed):
+    rng = np.random.default_rng(seed)
+    nodes = int(rng.integers(20, 61))
+    shape = {"loops": int(nodes * rng.uniform(0.4, 0.7)), "reservoirs": int(rng.integers(1, 3))}
+    with TemporaryDirectory() as folder:
+        sizes = Path(folder, "coarse.csv")
+        rows = (f"{diameter},{price},130\n" for diameter, price in COARSE_SIZES.items())
+        sizes.write_text("diameter_mm,cost_per_m,roughness\n" + "".join(rows))
+        return wb.generate(nodes=nodes, clusters=1, seed=seed, density="urban", catalog=sizes, **shape)
+
+
+def dense(arguments):
+    """Five runs on each of as many small, dense networks as there are seeds, with and without breeding."""
+    problems = [dense_network(FIRST_TOWN + seed) for seed in arguments.seeds]
+
+    def runs(budget):
+        return [[wb.solve(problem, seed=seed, max_evals=budget) for seed in range(5)] for problem in problems]
+
+    found = {}
+    for budget in (500_000, 2_000_000):
+        with patch.object(hybrid, "_FEWEST_MEMBERS", math.inf):
+            found["Rounds alone", budget] = runs(budget)
+        found["With breeding", budget] = runs(budget)
+    costs = np.array([[[run.cost for run in row] for row in table] for table in found.values()])
+    gaps = costs / costs.min(axis=(0, 2), keepdims=True) - 1
+    rows = []
+    for ((way, budget), table), gap in zip(found.items(), gaps, strict=True):
+        seconds = statistics.mean(run.seconds for row in table for run in row)
+        shares = f"{gap.mean():.3%}", f"{(gap < 1e-9).mean():.0%}"
+        rows.append([way, f"{budget:,}", f"{seconds:.1f}", *shares])
+    print_table(["", "Evaluations", "Seconds", "Mean above the best", "Runs that reach it"], rows)
+
+
+def models(arguments):
+    """Three runs of each solver in equal time, on models that need EPANET."""
+    rows = []
+    for name in ("Net3", "ky4"):
+        problem, row = with_catalog(name), [name]
+        for solver in ("hybrid", "ils"):
+            runs = [wb.solve(problem, solver, seed=seed, time_limit=30) for seed in arguments.seeds[:3]]
+            costs = sorted(run.cost for run in runs if run.cost is not None)
+            row.append(", ".join(f"{cost / 1e6:.3f}" for cost in costs) or "none feasible")
+        rows.append(row)
+    print_table(["Millions, after 30 s", "hybrid", "ils"], rows)
+
+
 def city(arguments):
     rows = []
     for solver in ("hybrid", "ils"):
@@ -95,7 +147,7 @@ def city(arguments):
 
 
 def main():
-    parts = {part.__name__: part for part in (classics, public, records, towns, city)}
+    parts = {part.__name__: part for part in (classics, public, records, dense, towns, city, models)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
     parser.add_argument("--seeds", type=int, default=10)

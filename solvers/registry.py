@@ -39,7 +39,7 @@ SOLVERS = {
 }
 FRONT_SOLVERS = {"hybrid": ".fronts.hybrid:hybrid", "nsga2": ".fronts.nsga2:nsga2"}
 # Raise a solver's number with any change that alters its result for a seed. One that is not here has 1.
-REVISIONS: dict[str, int] = {}
+REVISIONS = {"hybrid": 2}
 FRONT_REVISIONS: dict[str, int] = {}  # a front's solver also rises with its namesake, which it calls
 # Those that keep their papers' settings, and what to try in their place.
 TUNED_SIBLINGS = {

@@ -19,7 +19,7 @@ from .dice import Dice, tolerated_rise, uniform
 from .graph import Graph
 from .prices import head_prices, price_step
 from .proposals import any_move, repair_move, speeding
-from .screening import Screen, forecast, forget, new_screen
+from .screening import Screen, clear, forecast, forget, new_screen
 
 _TOLERANCE = (
     0.05  # m, for the sum of the mismatches; a design that may be the best is solved until it is sure
@@ -35,12 +35,14 @@ class Annealer(Packed):
     graph: Graph
     screen: Screen
     dice: Dice
+    focused: int
+    focus: Ints  # moves start at the first `focused` of these decisions
     temperature: float
     repairs: float  # the share of moves that aim at a broken limit
     decay: float  # the factor on the weight of a limit that is kept, at each review
     strictness: float  # no weight is less than this times its price
     head_price: Floats  # by node
-    speed_price: float
+    price_step: float  # also the least weight of a velocity limit
     until_review: int
     penalty: float  # of the current design
     best_cost: float  # of the feasible designs that it has met
@@ -55,18 +57,27 @@ def new_annealer(state: State, graph: Graph, dice: Dice) -> Annealer:
         graph=graph,
         screen=new_screen(state),
         dice=dice,
+        focused=graph.choices,
+        focus=graph.choice.copy(),
         temperature=0.0,
         repairs=0.0,
         decay=1.0,
         strictness=1.0,
         head_price=head_prices(state, graph),
-        speed_price=price_step(state, graph, state.x),
+        price_step=price_step(state, graph, state.x),
         until_review=0,
         penalty=0.0,
         best_cost=np.inf,
         best_x=state.x.copy(),
         best_at=0,
     )
+
+
+def refocus(annealer: Annealer, decisions: Ints) -> None:
+    """Starts again from the state's current design, with the prices of head that it has, on a few pipes."""
+    annealer.focused, annealer.focus[: len(decisions)] = len(decisions), decisions
+    annealer.until_review, annealer.best_cost = 0, np.inf
+    clear(annealer.screen)
 
 
 @summing
@@ -104,7 +115,7 @@ def _reweighed(annealer: Annealer, weight: float, least: float, is_broken: bool)
 @step
 def _review_weights(annealer: Annealer) -> None:
     state, screen = annealer.state, annealer.screen
-    annealer.until_review, annealer.penalty = annealer.graph.choices, 0.0
+    annealer.until_review, annealer.penalty = annealer.focused, 0.0
     for case in range(state.loading.cases):
         weight, speed_weight = screen.weight[case], screen.speed_weight[case]
         for node in range(state.layout.nodes):
@@ -115,7 +126,7 @@ def _review_weights(annealer: Annealer) -> None:
         for e in range(state.layout.elements if state.loading.limits_velocity else 0):
             is_broken = speeding(state, e, state.current.loss[case][e]) > 0
             speed_weight[e] = _reweighed(
-                annealer, speed_weight[e], annealer.strictness * annealer.speed_price, is_broken
+                annealer, speed_weight[e], annealer.strictness * annealer.price_step, is_broken
             )
         annealer.penalty += _penalty(annealer, state.current, case)
 
@@ -158,7 +169,7 @@ def anneal(annealer: Annealer, moves: int) -> None:
         if annealer.penalty > 0 and uniform(annealer.dice) < annealer.repairs:
             move = repair_move(state, annealer.graph, annealer.dice)
         if move[0] == NONE:
-            move = any_move(state, annealer.graph, annealer.dice)
+            move = any_move(state, annealer.graph, annealer.dice, annealer.focus, annealer.focused)
         decision, option, other, other_option = move
         dearer = price[decision][option] - price[decision][state.x[decision]]
         if other != NONE:

@@ -45,7 +45,8 @@ def search_black_box(search: Search) -> None:
     if starts := _sized_as_a_tree(search):
         best = min(starts, key=_merit)
     else:
-        best = _descend(search, min(_sized_by_velocity(search), key=_merit), default)
+        starts = _sized_by_velocity(search) + ([] if is_compiled else _sized_as_built(search))
+        best = _descend(search, min(starts, key=_merit), default)
     while (left := what_is_left(search, default)).evaluations >= 1:
         planned = _ROUND_EFFORT * count * chains
         allowance = left if left.evaluations < 2 * planned else Allowance(planned, left.seconds)
@@ -84,6 +85,16 @@ def _sized_by_velocity(search: Search) -> list[_Designs]:
             is_enough = area >= needed[:, None]
             x = np.where(is_enough.any(axis=1), is_enough.argmax(axis=1), largest)
     return found
+
+
+def _sized_as_built(search: Search) -> list[_Designs]:
+    """The model's own sizes, and the next two. Its pumps and tanks suit them, and may fail in wider pipes."""
+    problem = search.problem
+    own = problem.network.pipes.diameter[problem.decisions.pipe]
+    nearest = np.abs(problem.options.diameter - own[:, None]).argmin(axis=1)
+    lifts = np.zeros((1, len(problem.station_ids)))
+    designs = (np.minimum(nearest + larger, problem.option_counts - 1) for larger in range(3))
+    return [_evaluated(search, x[None], lifts)[0] for x in designs]
 
 
 def _descend(search: Search, best: _Designs, default: float) -> _Designs:

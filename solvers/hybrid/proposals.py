@@ -1,5 +1,6 @@
 """The moves that the annealer draws: a decision and its new option, and a second such pair or NONE."""
 
+from ...core.base.arrays import Ints
 from ...evaluator.compiling.lanes import greater, inlined
 from ...evaluator.compiling.packing import step
 from ...evaluator.reduction import FIXED
@@ -47,14 +48,15 @@ def _nearby(graph: Graph, dice: Dice, element: int) -> int:
 
 
 @step
-def any_move(state: State, graph: Graph, dice: Dice) -> Move:
+def any_move(state: State, graph: Graph, dice: Dice, focus: Ints, count: int) -> Move:
+    """Its first decision is among the first `count` of `focus`."""
     x, counts, kind = state.x, state.layout.option_count, uniform(dice)
-    decision = graph.choice[below(dice, graph.choices)]
+    decision = focus[below(dice, count)]
     if kind < _SINGLES:
         return decision, _nudge(state, dice, decision, 2 * below(dice, 2) - 1), NONE, 0
     for _ in range(3):  # one of a pair should get cheaper
         if x[decision] == 0:
-            decision = graph.choice[below(dice, graph.choices)]
+            decision = focus[below(dice, count)]
     other = _free_decision(state, graph, _nearby(graph, dice, state.layout.elements_of[decision][0]))
     if other == NONE or other == decision:  # noqa: SIM109 (numba compiles `in` far more slowly)
         return decision, _nudge(state, dice, decision, -1), NONE, 0

@@ -58,6 +58,10 @@ def new_screen(state: State) -> Screen:
     )
 
 
+def clear(screen: Screen) -> None:
+    screen.made_at[:], screen.weight[:], screen.speed_weight[:] = _NEVER, 0, 0
+
+
 @step
 def _renew(screen: Screen, state: State, case: int, link: int, row: int) -> None:
     layout, slope, rise = state.layout, state.current.slope[case], screen.rise

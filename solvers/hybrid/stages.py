@@ -1,12 +1,13 @@
 """The stages of a round. Each starts from the workbench's current design."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
 from ...core.base.arrays import Ints
 from ..protocol.allowance import Allowance, affordable, between, schedule
-from .annealing import WEIGHT_GROWTH, Annealer, anneal, new_annealer
+from .annealing import WEIGHT_GROWTH, Annealer, anneal, new_annealer, refocus
 from .forest import size_forest
 from .planting import dead_ends, main_forest, regridded
 from .prices import price_step
@@ -20,6 +21,7 @@ _STRICTNESS_AT, _STRICTNESS = (0, _LAST_STRETCH, 0.95), (0.7, 1.5, 1e4)
 # The share of the time for which a tight limit is broken: at first, later, and in the last stretch.
 _EARLY_BREACH, _LATE_BREACH, _LAST_BREACH = 0.3, 0.1, 0.005
 _LAST_REPAIRS = 0.1
+_BRIEF_STEPS = 10
 _UNHURRIED = 100  # moves for each decision
 _MENDING_REPAIRS, _MENDING_STRICTNESS = 0.9, (3.0, 1e6)
 _ROUTING_LEVELS, _SIZING_LEVELS = 192, 4096
@@ -54,15 +56,33 @@ def refine(bench: Workbench, allowance: Allowance, heat: float) -> Ints | None:
     """Anneals on the true hydraulics. Gives the best design that was feasible in the heeded cases, if any."""
     # A short schedule has no time to come back from far away, so it stays cool and close to the limits.
     haste = max(1.0, _UNHURRIED * bench.graph.choices / max(affordable(bench.search, allowance), 1.0))
-    unit, annealer = price_step(bench.state, bench.graph, bench.state.x), None
+    annealer = None
     for annealer, progress in _annealing(bench, allowance, _CHUNK_WORK):
-        is_ending = progress >= _LAST_STRETCH
-        breach = _LAST_BREACH if is_ending else between(_EARLY_BREACH, _LATE_BREACH, progress)
-        annealer.temperature = unit * between(heat, _COLDEST, progress) / haste
-        annealer.decay = WEIGHT_GROWTH ** (-breach / (1 - breach))
-        annealer.strictness = haste * np.exp(np.interp(progress, _STRICTNESS_AT, np.log(_STRICTNESS)))
-        annealer.repairs = _LAST_REPAIRS if is_ending else _LAST_REPAIRS * (1 - 1 / haste)
+        _set_for(annealer, progress, heat, haste)
     return annealer.best_x if annealer is not None and annealer.best_cost < np.inf else None
+
+
+def touch_up(bench: Workbench, annealer: Annealer, focus: Ints, allowance: Allowance, heat: float) -> None:
+    """A brief `refine` around some decisions. The annealer serves many such, and keeps the result."""
+    refocus(annealer, focus)
+    chunk = 1 + _CHUNK_WORK // bench.state.current.loss.size
+    for progress, moves in schedule(bench.search, allowance, chunk, _BRIEF_STEPS):
+        _set_for(annealer, progress, heat, 1.0)
+        _advance(bench, annealer, moves)
+
+
+def _set_for(annealer: Annealer, progress: float, heat: float, haste: float) -> None:
+    is_ending = progress >= _LAST_STRETCH
+    breach = _LAST_BREACH if is_ending else between(_EARLY_BREACH, _LATE_BREACH, progress)
+    annealer.temperature = annealer.price_step * between(heat, _COLDEST, progress) / haste
+    annealer.decay = WEIGHT_GROWTH ** (-breach / (1 - breach))
+    annealer.strictness = haste * _strictness(progress)
+    annealer.repairs = _LAST_REPAIRS if is_ending else _LAST_REPAIRS * (1 - 1 / haste)
+
+
+@cache
+def _strictness(progress: float) -> float:
+    return float(np.exp(np.interp(progress, _STRICTNESS_AT, np.log(_STRICTNESS))))
 
 
 def _annealing(bench: Workbench, allowance: Allowance, most_moves: int) -> Iterator[tuple[Annealer, float]]:
@@ -76,10 +96,14 @@ def _annealing(bench: Workbench, allowance: Allowance, most_moves: int) -> Itera
         if annealer.state is not bench.state:
             annealer = new_annealer(bench.state, bench.graph, bench.dice)
         yield annealer, progress
-        anneal(annealer, moves)
-        if annealer.best_at:
-            bench.offer(annealer.best_x, annealer.best_cost, annealer.best_at)
-        bench.search.spend(moves)
+        _advance(bench, annealer, moves)
+
+
+def _advance(bench: Workbench, annealer: Annealer, moves: int) -> None:
+    anneal(annealer, moves)
+    if annealer.best_at:
+        bench.offer(annealer.best_x, annealer.best_cost, annealer.best_at)
+    bench.search.spend(moves)
 
 
 def size_dead_ends(bench: Workbench) -> None:

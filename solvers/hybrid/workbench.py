@@ -47,10 +47,15 @@ class Workbench:
 
     def offer(self, x: Ints, cost: float, after: int) -> None:
         """Records a design that is feasible in the heeded cases, if it is the best and passes the others."""
-        if cost < self.search.best_cost and (self._heeds_all or self._check(x)):
-            self.search.record(
-                x, float(self.search.problem.options.cost[np.arange(len(x)), x].sum()), after=after
-            )
+        if cost < self.search.best_cost and self.passes_the_rest(x):
+            self.search.record(x, self.cost_of(x), after=after)
+
+    def cost_of(self, x: Ints) -> float:
+        return float(self.search.problem.options.cost[np.arange(len(x)), x].sum())
+
+    def passes_the_rest(self, x: Ints) -> bool:
+        """Whether a design that is feasible in the heeded cases is so in all."""
+        return self._heeds_all or self._check(x)
 
     def review_cases(self) -> None:
         """Heeds the case in which the current design does worst, if it fails there."""

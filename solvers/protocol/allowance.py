@@ -18,6 +18,9 @@ class Allowance(NamedTuple):
     def part(self, share: float) -> "Allowance":
         return Allowance(share * self.evaluations, share * self.seconds)
 
+    def less(self, evaluations: float, seconds: float) -> "Allowance":
+        return Allowance(self.evaluations - evaluations, self.seconds - seconds)
+
 
 def what_is_left(search: Search, default: float) -> Allowance:
     """`default` is the number of evaluations for a run that has no limit of its own."""
@@ -31,19 +34,21 @@ def affordable(search: Search, allowance: Allowance) -> float:
     return min(allowance.evaluations, allowance.seconds * search.evaluations / max(search.seconds, 1e-9))
 
 
-def schedule(search: Search, allowance: Allowance, chunk: int) -> Iterator[tuple[float, int]]:
+def schedule(
+    search: Search, allowance: Allowance, chunk: int, steps: int = STEPS
+) -> Iterator[tuple[float, int]]:
     """Progress from 0 to 1 in even steps, each time with a number of evaluations to spend, up to `chunk`."""
     spent_before, started = search.evaluations, search.seconds
-    for step in range(STEPS):
+    for step in range(steps):
         search.spend(0)
-        due = allowance.part((step + 1) / STEPS)
+        due = allowance.part((step + 1) / steps)
         while search.seconds - started < due.seconds:
             owed = int(
                 min(due.evaluations - (search.evaluations - spent_before), chunk, search.evaluations_left)
             )
             if owed < 1:
                 break
-            yield step / (STEPS - 1), owed
+            yield step / (steps - 1), owed
 
 
 def between(first: float, last: float, progress: float) -> float:

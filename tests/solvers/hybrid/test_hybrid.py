@@ -131,6 +131,17 @@ def test_a_network_that_needs_epanet_gets_close_to_its_optimum():
     assert_confirmed(problem, run)
 
 
+def test_where_epanet_is_needed_the_models_own_sizes_are_a_start():
+    plain = random_problem(1, junctions=30, loops=4, sizes=8, min_pressure=10.0)
+    good = solve(plain, max_evals=20_000)
+    diameter = plain.options.diameter[np.arange(len(good.x)), good.x]
+    network = dataclasses.replace(
+        plain.network, pipes=dataclasses.replace(plain.network.pipes, diameter=diameter)
+    )
+    problem = with_a_check_valve_at_the_source(assemble(network, plain.rules))
+    assert solve(problem, max_evals=20).cost <= good.cost * (1 + 1e-9)
+
+
 def test_it_chooses_pumping_heads_on_a_main():
     problem = load("forced-main")
     run = solve(problem, max_evals=1000)
