@@ -83,14 +83,18 @@ def _size_forest(proof: Proof, allowed: Bools) -> None:
 
 def _relax_and_branch(proof: Proof, allowed: Bools, enumerator: Enumerator) -> None:
     model = proof.model
-    count = min(max(_MOST_UNITS // len(allowed), 1), _MOST_CASES)
-    loadings = [model.loading(case) for case in demanding_cases(model.problem, count)]
-    if (whole := tightened_box(model, loadings, allowed)) is None:
-        proof.raise_bound(math.inf, INTERVALS)
-        return
-    box, conditions = whole
-    ascent = Ascent(proof, conditions, box) if np.isfinite(box.head).all() else None
-    if ascent:
-        ascend(ascent, is_final=len(allowed) > _MOST_BRANCHED)
-    if not (proof.finished or proof.expired()):
-        Branching(proof, conditions, box, ascent, enumerator).run()
+    most = min(max(_MOST_UNITS // len(allowed), 1), _MOST_CASES)
+    loadings = [model.loading(case) for case in demanding_cases(model.problem, most)]
+    # The heaviest case alone converges much sooner, and often decides the design. It gets half the time.
+    for count in sorted({1, len(loadings)}):
+        if (whole := tightened_box(model, loadings[:count], allowed)) is None:
+            proof.raise_bound(math.inf, INTERVALS)
+            return
+        box, conditions = whole
+        ascent = Ascent(proof, conditions, box) if np.isfinite(box.head).all() else None
+        if ascent:
+            spare = proof.seconds_left / 2 if count < len(loadings) else 0.0
+            ascend(ascent, len(allowed) > _MOST_BRANCHED, spare)
+        if proof.finished or proof.expired():
+            return
+    Branching(proof, conditions, box, ascent, enumerator).run()
