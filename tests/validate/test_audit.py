@@ -37,6 +37,6 @@ def test_a_bare_cost_is_impossible_only_below_a_proven_bound(audited):
 
 
 def test_the_docs_page_holds_the_current_audit():
-    printed = run("audit", "--markdown").out
+    printed = run("audit").out
     assert "6 of the 14 printed designs are infeasible" in printed and "3 costs don't match" in printed
     assert printed.strip() in (Path(__file__).parents[2] / "docs" / "audit.md").read_text("utf-8")
