@@ -20,6 +20,7 @@ _LEAST_DEPTH = 30
 _PASSES, _ROUNDS = 4, 20  # for one box, and in one pass
 _COOLING = Cooling(0.8, 0.1, 0.1, 0.03)  # its heats are shares of the gap
 _MOST_HEAT = 0.1
+_BOXES_WITHOUT_KERNEL = 150  # a short proof ends sooner than the evaluator's kernel would compile
 _WORTHWHILE = 0.15  # the share of the gap that a pass must close for another to follow
 
 
@@ -82,11 +83,12 @@ class Branching:
         floor, surcharge = prices or plain
         box.allowed[:] &= surcharge < proof.cutoff - floor
         surcharge = np.where(box.allowed, surcharge, np.inf)
-        if self._enumerator.settle(floor, surcharge, BRANCHING):
+        with_kernel = self._explored >= _BOXES_WITHOUT_KERNEL or proof.best is None
+        if self._enumerator.settle(floor, surcharge, BRANCHING, with_kernel=with_kernel):
             return []
         # With a poor design no box is ever small enough to enumerate, so now and then look for a better one.
         self._explored += 1
-        if self._explored.bit_count() == 1:
+        if with_kernel and self._explored.bit_count() == 1:
             self._enumerator.probe(floor, surcharge, BRANCHING)
         start = ascent.saved() if ascent else None
         if proof.expired():

@@ -9,6 +9,7 @@ LAGRANGIAN = "Lagrangian relaxation of flow, head and power"
 # The first stage. Each later one is twice as long and as cold, and has four times the districts.
 _ROUNDS, _DISTRICTS, _COOLING = 60, 64, Cooling(0.13, 0.017, 0.55, 0.1)
 _COLDEST_STAGE = 6
+_FEW_LINKS, _FEW_STAGES = 50, 3  # branching then closes the gap sooner than further stages would
 _PRICED_EVERY, _RESCALED_EVERY = 8, 4  # rounds
 _WORTHWHILE = 0.03  # the share of the gap that a stage must close for another to follow
 
@@ -17,7 +18,8 @@ def ascend(ascent: Ascent, is_final: bool, spare: float = 0.0) -> None:
     """Goes on until only `spare` seconds are left. Unless it `is_final`, it stops when the bound does."""
     proof = ascent.proof
     best = _price(ascent)
-    for number in itertools.count():
+    is_small = len(ascent.box.allowed) <= _FEW_LINKS
+    for number in range(_FEW_STAGES) if is_small else itertools.count():
         if proof.finished or proof.seconds_left <= spare:
             return
         colder = 0.5 ** min(number, _COLDEST_STAGE)

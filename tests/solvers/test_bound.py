@@ -47,6 +47,12 @@ def test_a_classic_is_proved_without_being_given_a_design(name, published, monke
     assert report.verdict == "feasible" and report.cost_matches
 
 
+def test_a_short_proof_needs_no_batch_kernel(monkeypatch):
+    monkeypatch.delattr("wdnbench.bounds.enumeration.Evaluator")
+    found = bound(load("two-loop"))
+    assert found.optimal and found.lower_bound == 419_000
+
+
 def test_a_proof_may_start_from_the_stored_design():
     found = bound(load("fourteen-pipe"))
     assert found.optimal and found.lower_bound == pytest.approx(1_750_103.24, rel=1e-12)
