@@ -1,4 +1,4 @@
-"""Times the evaluator beside the EPANET toolkit, on one core. The default run takes about 30 seconds.
+"""Times the evaluator beside the EPANET toolkit, on one core. The default run takes about two minutes.
 
 EPANET is opened once, at its default accuracy and with its messages off. It gets the quicker of a cold and
 a warm start, and the cost of calling it through ctypes is taken off its solve calls. The two sides take
@@ -123,17 +123,19 @@ def batch_row(problem: Problem, rounds: int) -> list[str]:
     count = max(16, PIPES_IN_A_ROUND // len(problem.option_counts) // 16 * 16)
     x = rng.integers(problem.option_counts, size=(count, len(problem.option_counts)))
     designs, repeated = x.tolist(), np.tile(x, (REPEATS, 1))
-    ours, solves, loops = [], [], []
+    ours, indexed, solves, loops = [], [], [], []
     for _ in range(rounds):
         quickest, start = min(
             (epanet.solve_seconds(designs, s), s) for s in (WARM_START, toolkit.FRESH_FLOWS)
         )
         solves.append(quickest)
         ours.append(seconds(evaluator.evaluate, repeated) / REPEATS)
+        indexed.append(seconds(partial(evaluator.evaluate, network_resilience=True), repeated) / REPEATS)
         loops.append(seconds(epanet.loop, designs, start))
     epanet.project.close()
     return [
-        *(microseconds(times, count) for times in (ours, solves, loops)),
+        microseconds(ours, count),
+        f"{min(indexed) / min(ours) - 1:+.0%}",
         ratio(solves, ours),
         ratio(loops, ours),
     ]
@@ -177,7 +179,7 @@ def move_row(problem: Problem, rounds: int) -> list[str]:
         ours.append(seconds(replay))
         theirs.append(seconds(epanet.replay, moves))
     epanet.project.close()
-    return [microseconds(ours, MOVES), microseconds(theirs, MOVES), ratio(theirs, ours)]
+    return [microseconds(ours, MOVES), ratio(theirs, ours)]
 
 
 def microseconds(times: list[float], count: int) -> str:
@@ -191,21 +193,16 @@ def ratio(theirs: list[float], ours: list[float]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=9)
+    parser.add_argument("--rounds", type=int, default=25)
     parser.add_argument("--library", help="the shared library of another EPANET, in place of wntr's 2.2")
     arguments = parser.parse_args()
     rounds = arguments.rounds
     if arguments.library:
         toolkit.load_library = partial(ctypes.CDLL, arguments.library)
-    batches, moves = [], []
-    for name, problem in problems():
-        batches.append([name, *batch_row(problem, rounds)])
-        moves.append([name, *move_row(problem, rounds)])
-    headers = ["Network", "Evaluator", "EPANET's solve calls", "Python loop", "Against solve", "Against loop"]
+    rows = [[name, *batch_row(problem, rounds), *move_row(problem, rounds)] for name, problem in problems()]
+    batches = ["In a batch", "With the index", "Against solve calls", "Against the loop"]
     print(f"EPANET {toolkit.version()}\n")
-    print_table(headers, batches)
-    print()
-    print_table(["Network", "Walk", "EPANET", "Against EPANET"], moves)
+    print_table(["Network", *batches, "A move", "Against EPANET's"], rows)
 
 
 if __name__ == "__main__":

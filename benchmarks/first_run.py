@@ -13,7 +13,8 @@ COMMAND = "from wdnbench.cli.main import main; main()"
 def first_run(command):
     with tempfile.TemporaryDirectory() as empty:
         os.environ["NUMBA_CACHE_DIR"] = empty
-        return [measure_process(COMMAND, *command.split()).seconds for _ in range(2)]
+        words = [*command.split(), "-o", f"{empty}/best.json"]
+        return [measure_process(COMMAND, *words).seconds for _ in range(2)]
 
 
 def main():

@@ -1,5 +1,6 @@
 """Entry points. A command's module is imported only when the command is run or listed."""
 
+import gc
 import io
 import os
 import sys
@@ -78,6 +79,7 @@ def _app(names: list[str]) -> typer.Typer:
 
 
 def _run(app: typer.Typer, program: str) -> NoReturn:
+    gc.set_threshold(50_000)  # at Python's 700, imports and compilation spend a second collecting nothing
     for stream in (sys.stdout, sys.stderr):
         # Windows gives a redirected stream a legacy code page, which has no ω.
         if isinstance(stream, io.TextIOWrapper):

@@ -39,6 +39,14 @@ def cached(**options: Any) -> Callable[[Function], Function]:
     return compiled
 
 
+def awaits_caching(function: Any) -> bool:
+    """Whether a function from `cached` has yet to be compiled, and would then be kept on disk."""
+    files = getattr(function, "_cache", None)
+    if not isinstance(files, _Cache) or function.signatures:
+        return False
+    return not any(Path(files.cache_path).glob(f"{files._impl.stem}*{files._impl.key}.nbi"))
+
+
 def sources_digest(module: str) -> str:
     """Of a module that is being imported, and of all that it imports from its own package, however far."""
     found, pending = {module}, [module]

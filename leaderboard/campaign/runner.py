@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from ...core.base.cores import usable_cores
 from ...core.base.errors import InputError
 from ...core.base.text import counted
 from ...core.model.problem import Problem
@@ -16,7 +17,6 @@ from ...solvers.external.command import without_folders
 from ...solvers.registry import EXTERNAL, SOLVERS, find_solver, is_built_in, refusal, revision_of
 from ..results.copies import keep_instance
 from ..results.folder import ResultsFolder
-from ..results.machine import usable_cores
 from ..results.result import FRONT_DESIGNS, RESULT_FORMAT, Identity, Result
 from .cluster import run_on_cluster
 from .job import Job

@@ -1,10 +1,11 @@
 """The software and the kind of machine that a result was made with."""
 
-import os
 import platform
 from functools import cache
 from importlib import metadata
 from pathlib import Path
+
+from ...core.base.cores import usable_cores
 
 
 @cache
@@ -23,8 +24,3 @@ def machine() -> str:
     models = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
     processor = next(models, "") or platform.processor() or "unknown processor"
     return f"{processor}, {platform.system()} {platform.machine()}, CPUs: {usable_cores()}"
-
-
-def usable_cores() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
+from ...core.base.cores import usable_cores
 from ...core.base.errors import InputError
 from ...core.model.problem import Problem
 from ...core.model.solution import Solution
 from ...validate.verdict import check
-from .machine import usable_cores
 from .packing import unpack_design
 from .result import Result
 

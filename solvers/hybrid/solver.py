@@ -11,7 +11,7 @@ from ..protocol.parameters import Parameters
 from ..protocol.search import Search
 from .black_box import search_black_box
 from .breeding import Pool, breed
-from .stages import mend, refine, route, size_dead_ends
+from .stages import mend, prepare_routing, refine, route, size_dead_ends
 from .trees import tree_designs
 from .workbench import Workbench
 
@@ -43,6 +43,7 @@ def hybrid(search: Search) -> None:
         return
     if model is not None and not problem.stations:
         bench = Workbench(search, model)
+        prepare_routing(bench)
         if bench.graph.choices and bench.take_up(counts - 1):
             for x, _ in () if bench.state.layout.links else tree_designs(search):
                 bench.take_up(x)

@@ -6,6 +6,8 @@ from functools import cache
 import numpy as np
 
 from ...core.base.arrays import Ints
+from ...core.base.kernel_aside import compile_aside
+from ...core.base.kernel_cache import awaits_caching
 from ..protocol.allowance import Allowance, affordable, between, schedule
 from .annealing import WEIGHT_GROWTH, Annealer, anneal, new_annealer, refocus
 from .forest import size_forest
@@ -26,6 +28,13 @@ _UNHURRIED = 100  # moves for each decision
 _MENDING_REPAIRS, _MENDING_STRICTNESS = 0.9, (3.0, 1e6)
 _ROUTING_LEVELS, _SIZING_LEVELS = 192, 4096
 _CHUNK_WORK = 3_000_000  # moves × elements × cases between two looks at the clock: some milliseconds
+
+
+def prepare_routing(bench: Workbench) -> None:
+    """On a new machine, has its kernels compiled beside the walk's."""
+    if awaits_caching(reroute):
+        forest = main_forest(bench.state, bench.graph, 0, _ROUTING_LEVELS)
+        compile_aside((size_forest, forest), (reroute, new_rerouter(forest, bench.dice), 0))
 
 
 def route(bench: Workbench, allowance: Allowance, heat: float) -> Ints:

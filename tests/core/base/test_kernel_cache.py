@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import wdnbench as wb
+from wdnbench.core.base.cores import usable_cores
 
 KERNEL = """
 from wdnbench.core.base.kernel_cache import cached
@@ -32,10 +33,10 @@ def toy(tmp_path):
     return folder
 
 
-def value_and_hits(toy, **variables):
+def value_and_hits(toy, program=RUN, **variables):
     environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"} | variables
     done = subprocess.run(
-        [sys.executable, "-B", "-c", RUN], cwd=toy.parent, env=environment, capture_output=True, text=True
+        [sys.executable, "-B", "-c", program], cwd=toy.parent, env=environment, capture_output=True, text=True
     )
     assert done.stderr == ""
     return tuple(map(int, done.stdout.split()))
@@ -64,3 +65,22 @@ def test_no_kernel_uses_numbas_own_cache():
     sources = [file for package in (wb, *packages) for file in Path(package.__file__).parent.rglob("*.py")]
     assert len(sources) > 80
     assert not [file for file in sources if re.search(r"cache=True|enable_caching", file.read_text("utf-8"))]
+
+
+ASIDE = """
+import time
+from toy.kernel import kernel
+from wdnbench.core.base.kernel_aside import compile_aside
+from wdnbench.core.base.kernel_cache import awaits_caching
+
+assert awaits_caching(kernel)
+compile_aside((kernel, 5))
+for _ in range(600):
+    time.sleep(0.1 * awaits_caching(kernel))
+time.sleep(0.5)  # the index is written before the code
+"""
+
+
+@pytest.mark.skipif(usable_cores() < 2, reason="it needs a second core")
+def test_a_kernel_compiled_aside_is_found_in_the_cache(toy):
+    assert value_and_hits(toy, ASIDE + RUN) == (7, 1)
