@@ -30,9 +30,9 @@ def missing_seeds_note(who: str, runs: Collection[Result]) -> str | None:
 
 def missing_instances_notes(results: Iterable[Result]) -> list[str]:
     """For a solver whose runs on some instance are all gone."""
-    entrants: dict[tuple[str, int | None, Budget | None], list[Result]] = defaultdict(list)
+    entrants: dict[tuple[str, int, Budget | None], list[Result]] = defaultdict(list)
     for result in results:
-        entrants[result.label, result.revision, result.budget].append(result)
+        entrants[result.label, result.revision or 1, result.budget].append(result)
     notes = []
     for (label, _, budget), runs in entrants.items():
         planned = max(run.instances or 0 for run in runs)

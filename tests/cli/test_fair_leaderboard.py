@@ -93,6 +93,13 @@ def test_a_stored_design_from_past_the_budget_is_not_ranked_but_format_1_stays(t
     assert next((row["best"] for row in leaderboard(tmp_path / "old").json), "left out") == in_format_1
 
 
+def test_a_campaign_that_goes_on_from_runs_of_format_1_misses_nothing(workshop):
+    store(workshop / "out", {"ils": [OPTIMUM]})
+    flags = "--solvers", "ils", "--seeds", 1, "--max-evals", 1000, "--jobs", 1, "-o", "out"
+    assert "1 still to do" in run("bench", "--instances", "nyt", "two-loop", *flags).err
+    assert leaderboard("out").err == ""
+
+
 def test_deleted_runs_are_noted_even_the_last_seeds_or_a_whole_instance(workshop):
     flags = "--instances", "two-loop", "nyt", "--solvers", "ils", "ga", "--seeds", 4, "--max-evals", 100
     assert "missing" not in run("bench", *flags, "--jobs", 1, "-o", "out").err
