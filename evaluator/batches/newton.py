@@ -37,6 +37,7 @@ _FIRST_LIFT = 30.0  # m; where a pump's law is first linearised
 _ROUNDING = 1e-11  # an error below this share of the heads that no longer falls is rounding noise
 _LEAST_ERROR = 1e-20  # m; a rough step goes on even from an exact answer
 _FLATTEST, _STEEPEST = 0.65, 2.0  # a step's slope over the tangent's
+_SECANT_STEPS = 7  # then tangents: a pump's law is no parabola, and secants can circle for ever
 _DAMPING = 0.1  # the least slope, as a share of that at which a link would lose its part of the error
 
 
@@ -66,7 +67,7 @@ def solve_case(model: Model, work: Workspace, case: int, tolerance: Lanes) -> La
                 settled = settled | (error <= tolerance) | is_noise
             if all_of(settled):
                 break
-            _choose_slopes(work, greater(error, _LEAST_ERROR), step > first_tangent)
+            _choose_slopes(work, greater(error, _LEAST_ERROR), 0 < step - first_tangent <= _SECANT_STEPS)
         _assemble(model.elimination, work, reduction.forest_links if step else 0)
         _factorise(model.elimination, work)
         _substitute(model.elimination, work)

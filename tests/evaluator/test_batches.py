@@ -10,6 +10,7 @@ import pytest
 import wdnbench as wb
 from support.evaluator import FEATURES, designs_of, mixed_problem, one_pipe
 from wdnbench.core.model.rules import LimitRules
+from wdnbench.evaluator.simulated import Simulator
 
 EVERYTHING = {"heads": True, "violation": True, "resilience": True, "velocities": True}
 
@@ -122,3 +123,11 @@ def test_an_evaluator_can_be_sent_to_another_process(hanoi):
     copy = pickle.loads(pickle.dumps(evaluator))
     assert copy.evaluations == 5
     assert_identical(result, copy.evaluate(x))
+
+
+@pytest.mark.parametrize("formula", ["H-W", "D-W"])
+def test_the_kernel_itself_solves_a_network_with_pumps(formula, monkeypatch):
+    problem, left = mixed_problem(4, FEATURES, formula), []
+    monkeypatch.setattr(Simulator, "settle", lambda self, batch, row: left.append(row))
+    wb.Evaluator(problem).evaluate(designs_of(problem, 500))
+    assert left == []
