@@ -39,7 +39,8 @@ def _cheapest_shift(values: Floats, shifts: Ints, costs: Floats, cells: int) -> 
                 # Slices that start at 0 let the loop be vectorised.
                 target, source = least[first:last], values[first + shift : last + shift]
                 for cell in range(last - first):
-                    target[cell] = min(target[cell], cost + source[cell])
+                    # Without the 0.0 this becomes a masked store, which is slow on AMD's processors.
+                    target[cell] = min(target[cell] + 0.0, cost + source[cell])
     return least
 
 
