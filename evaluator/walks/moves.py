@@ -251,7 +251,8 @@ def try_move(state: State, decision: int, option: int, second: int, second_optio
 
 
 @entry
-def accept(state: State) -> bool:
+def accept(state: State) -> tuple[bool, float, float]:
+    """Whether the move is solved, and its cost and margin, which Python is slow to read from the state."""
     solved = commit(state, FINE)
     _take_stock(state)
-    return solved
+    return solved, state.cost, state.margin

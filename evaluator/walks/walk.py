@@ -118,8 +118,10 @@ class Walk:
         """Makes the last move that was tried the current design, whether or not it is feasible."""
         if self._move is None:
             raise InputError("there is no move to accept: call try_move first")
-        is_solved = self._solved is not None and self._accept(self._solved)
-        self._become(self._moved(self._move), self._tried, is_solved)
+        x, is_solved = self._moved(self._move), False
+        if self._solved is not None:
+            is_solved, self._cost, self._margin = self._accept(self._solved)
+        self._become(x, self._tried, is_solved)
 
     def _checked(self, pipe: int | None, option: int | None) -> tuple[int, int]:
         try:
@@ -162,11 +164,12 @@ class Walk:
             state.x[:] = x
             is_solved = moves.restart(state)
             if is_solved and (outcome := moves.try_move(state, NONE, 0, NONE, 0)) != UNSURE:
-                verdict, is_solved = outcome == FEASIBLE, moves.accept(state)
+                verdict = outcome == FEASIBLE
+                is_solved, self._cost, self._margin = moves.accept(state)
         x.setflags(write=False)
         self._x, self._move, self._solved = x, None, state if is_solved else None
         if self._solved is not None and verdict is not None and settled is None:
-            self._cost, self._margin, self._feasible = self._solved.cost, self._solved.margin, verdict
+            self._feasible = verdict
         else:
             self._settled = exact = settled or self._evaluator._settle(x)
             self._cost, self._margin = float(exact.cost[0]), float(exact.margin[0])
