@@ -212,7 +212,8 @@ def test_without_a_folder_the_baseline_is_ranked_and_it_can_join_ones_own_result
     assert {row["solver"]: row["runs"] for row in done.json}.items() >= {"ils": 10, "mmas": 10}.items()
     store(tmp_path, {"mine": [LARGEST]}, max_evals=100_000)
     joined = rows(tmp_path, "--with-baseline")
-    assert (joined[:-1], joined[-1]["solver"]) == (done.json, "mine")
+    last = joined.pop(sum(row["budget"] == "100,000 evaluations" for row in done.json))
+    assert (joined, last["solver"]) == (done.json, "mine")
 
 
 def test_a_wrong_folder_or_filter_is_bad_input(tmp_path):
