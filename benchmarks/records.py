@@ -8,9 +8,9 @@
     python benchmarks/records.py list [NAME...]
 
 Run it on an editable install, so that it writes into the checkout. A name may be a glob or a family.
-`search` and `prove` take every open instance by default, for a time that follows its size. They count
-processor time, so that a busy machine gives the same records. Each finished run is noted in a journal and
-not repeated; delete the journal when a method has changed.
+`search` and `prove` take every instance that is open or lacks its command, for a time that follows its size.
+They count processor time, so that a busy machine gives the same records. Each finished run is noted in a
+journal and not repeated; delete the journal when a method has changed.
 """
 
 import time
@@ -110,10 +110,11 @@ def seconds_for(problem: Problem, is_proof: bool) -> int:
 def runs_to_do(
     names: list[str] | None, template: str, time_limit: float | None, journal: Path
 ) -> Iterator[tuple[Problem, float, str]]:
-    """Each open instance with its time and its command, which is noted when the next one is asked for."""
+    """Each instance with its time and its command, which is noted when the next one is asked for."""
     clock.perf_counter, is_proof = time.process_time, template.startswith("wdnbench bound")
     for name in select(names) if names else entries():
-        if (stored := record(name)) and stored.optimal:
+        stored = record(name)
+        if stored and stored.optimal and (stored.bound_command if is_proof else stored.design_command):
             continue
         try:
             problem = load(name)
@@ -139,12 +140,14 @@ def search(
     time_limit: float | None = None,
     journal: Path = JOURNAL,
 ) -> None:
-    """Runs `hybrid` on each instance that is still open."""
+    """Runs `hybrid`."""
     from wdnbench.solvers.running import run_solver
 
     template = f"wdnbench solve {{name}} --seed {seed} --time-limit {{seconds}} -o best.json"
     for problem, seconds, command in runs_to_do(names, template, time_limit, journal):
-        run = run_solver(problem, "hybrid", seed=seed, time_limit=seconds)
+        stored = record(problem.name)
+        optimum = stored.cost if stored and stored.optimal else None
+        run = run_solver(problem, "hybrid", seed=seed, time_limit=seconds, target=optimum)
         if run.x is not None:
             found_by = f"hybrid, seed {seed}, {seconds:g} s"
             offer(problem, problem.solution(run.x, run.pump_heads), found_by, command)
@@ -156,7 +159,7 @@ def prove(
     time_limit: float | None = None,
     journal: Path = JOURNAL,
 ) -> None:
-    """Runs `wdnbench bound` on each instance that is still open."""
+    """Runs `wdnbench bound`."""
     from wdnbench import bound
 
     template = "wdnbench bound {name} --time-limit {seconds}"

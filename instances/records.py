@@ -93,12 +93,15 @@ def store_design(
 ) -> bool:
     """Stores a design if it is cheaper than the stored one. The validator must have confirmed and priced it.
 
-    `solution` is in the form that `Problem.solution` gives, with its cost filled in.
+    `solution` is in the form that `Problem.solution` gives, with its cost filled in. A tie keeps the first
+    finder's design and credit, and only supplies a missing command.
     """
     stored, cost, by_id = _starting_point(problem, folder), solution.cost, solution.diameters
     if cost is None or not isinstance(by_id, dict):
         raise ValueError("a record takes a priced design with its diameters by pipe ID")
     if stored.cost is not None and cost >= stored.cost - _ROUNDING * abs(stored.cost):
+        if command and not stored.design_command and cost <= stored.cost + _ROUNDING * abs(stored.cost):
+            _write(replace(stored, design_command=command), folder)
         return False
     diameters: tuple[Choice, ...] = tuple(by_id.get(pipe, 0) for pipe in problem.decision_ids)
     design = replace(
@@ -117,9 +120,11 @@ def store_design(
 def store_bound(
     problem: Problem, lower_bound: float, method: str, folder: Path = RECORDS, command: str | None = None
 ) -> bool:
-    """Stores a bound if it is higher than the stored one."""
+    """Stores a bound if it is higher than the stored one. A tie only supplies a missing command."""
     stored = _starting_point(problem, folder)
     if stored.lower_bound is not None and lower_bound <= stored.lower_bound:
+        if command and not stored.bound_command and lower_bound == stored.lower_bound:
+            _write(replace(stored, bound_command=command), folder)
         return False
     _write(replace(stored, lower_bound=lower_bound, bound_method=method, bound_command=command), folder)
     return True

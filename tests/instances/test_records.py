@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import pytest
+from msgspec import structs
 
 from support.networks import random_problem
 from wdnbench.core.base.errors import InputError
@@ -97,6 +98,18 @@ def test_a_command_stays_with_the_design_or_bound_that_it_gave(tmp_path):
     store_design(problem, replace(design, cost=70.0), "a paper", tmp_path)
     stored = record(problem.name, tmp_path)
     assert (stored.design_command, stored.bound_command) == (None, "wdnbench bound")
+
+
+def test_a_tie_supplies_a_missing_command_and_takes_no_credit(tmp_path):
+    problem = random_problem(0)
+    design = replace(problem.solution(problem.option_counts * 0), cost=80.0)
+    store_bound(problem, 60.0, "by a paper", tmp_path)
+    store_design(problem, design, "a paper", tmp_path)
+    first = record(problem.name, tmp_path)
+    for miss, command in ((1.0, "worse"), (0.0, "tie"), (0.0, "later tie")):
+        assert not store_bound(problem, 60.0 - miss, "ours", tmp_path, command)
+        assert not store_design(problem, replace(design, cost=80.0 + miss), "ours", tmp_path, command)
+    assert record(problem.name, tmp_path) == structs.replace(first, design_command="tie", bound_command="tie")
 
 
 def test_a_record_belongs_to_one_version_of_an_instance(tmp_path):
