@@ -17,6 +17,7 @@ from real_models import with_catalog
 
 import wdnbench as wb
 from wdnbench.core.formats.solution_files import write_solution
+from wdnbench.instances.records import record
 from wdnbench.solvers.hybrid import solver as hybrid
 
 CLASSICS = {
@@ -66,12 +67,15 @@ def records(arguments):
     for name, published in PUBLISHED.items():
         problem = wb.load(name)
         run = wb.solve(problem, seed=arguments.seeds[0], max_evals=arguments.evaluations)
-        change = f"{run.cost / published - 1:+.2%}"
-        omega = omega_text(wb.check(problem, run.solution, cross_check=False))
-        rows.append([name, f"{published:,.0f}", f"{run.cost:,.0f}", change, omega, f"{run.seconds:.0f}"])
+        stored = record(name)
+        costs = (f"{cost:,.0f}" for cost in (published, run.cost, stored.cost))
+        omega = omega_text(wb.check(problem, stored.solution, cross_check=False))
+        rows.append([name, *costs, f"{stored.cost / published - 1:+.2%}", omega, f"{run.seconds:.0f}"])
         if arguments.keep:
             write_solution(run.solution, arguments.keep / f"{name}.json")
-    print_table(["Instance", "Compared with", "hybrid", "Difference", "Critical ω", "Seconds"], rows)
+    print_table(
+        ["Instance", "Compared with", "One run", "Record", "Difference", "Critical ω", "Seconds"], rows
+    )
 
 
 def towns(arguments):
