@@ -2,7 +2,7 @@
 
     python benchmarks/records.py search [NAME...] [--seed N] [--time-limit S]
     python benchmarks/records.py prove [NAME...] [--time-limit S]
-    python benchmarks/records.py add SOLUTION... [--found-by TEXT] [--instance NAME]
+    python benchmarks/records.py add SOLUTION... [--found-by TEXT] [--command TEXT] [--instance NAME]
     python benchmarks/records.py harvest CAMPAIGN_FOLDER...
     python benchmarks/records.py merge RECORDS_FOLDER
     python benchmarks/records.py list [NAME...]
@@ -60,7 +60,7 @@ def offer_bound(problem: Problem, lower_bound: float, method: str, command: str 
 
 
 @app.command()
-def add(files: list[Path], found_by: str = "", instance: str = "") -> None:
+def add(files: list[Path], found_by: str = "", command: str | None = None, instance: str = "") -> None:
     """Validates solution files, and stores those that beat the record."""
     for file in files:
         solution = read_solution(file)
@@ -72,7 +72,7 @@ def add(files: list[Path], found_by: str = "", instance: str = "") -> None:
         origin = found_by or ", ".join(filter(None, (solution.method, solution.authors, seed, effort)))
         if not origin:
             raise InputError("it does not say how the design was found; add --found-by", file)
-        offer(load(name), solution, origin)
+        offer(load(name), solution, origin, command)
 
 
 @app.command()
