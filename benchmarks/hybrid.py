@@ -1,6 +1,6 @@
 """The figures of docs/hybrid.md, on one core.
 
-The default run takes about half an hour, most of it for `dense`, `towns` and `models`. Name parts to
+The default run takes about twenty minutes, most of it for `dense`, `towns` and `models`. Name parts to
 run only those. `public` and `records` need the public networks on disk.
 """
 
