@@ -164,8 +164,9 @@ def prove(
 
     template = "wdnbench bound {name} --time-limit {seconds}"
     for problem, seconds, command in runs_to_do(names, template, time_limit, journal):
-        found = bound(problem, time_limit=seconds)
-        if found.solution and found.found_by:
+        stored, found = record(problem.name), bound(problem, time_limit=seconds)
+        # A proof starts from the stored design, and must not pass for the command that found it.
+        if found.solution and found.found_by and not (stored and stored.cost == found.upper_bound):
             offer(problem, found.solution, found.found_by, command)
         if found.lower_bound is not None:
             effort = f"{found.seconds:.0f} s" if found.optimal else f"limit {seconds:g} s"
